@@ -1,0 +1,77 @@
+//! Mistakes in input, with their place.
+
+use crate::Theory;
+
+/// A range of bytes in the input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    /// The first byte.
+    pub start: usize,
+    /// One past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The bytes `start..end`.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start, end }
+    }
+}
+
+/// What is wrong with an input, where, and what to write instead.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SyntaxError {
+    /// The text at fault.
+    pub span: Span,
+    /// What is wrong.
+    pub message: String,
+    /// What to write instead.
+    pub help: String,
+}
+
+impl SyntaxError {
+    /// A mistake at `span`. It is boxed to keep the parsers' results small.
+    #[cold]
+    pub fn new(span: Span, message: impl Into<String>, help: impl Into<String>) -> Box<Self> {
+        Box::new(SyntaxError { span, message: message.into(), help: help.into() })
+    }
+
+    /// `||` in a sequential theory.
+    pub fn no_parallel(span: Span, theory: Theory) -> Box<Self> {
+        let help =
+            format!("`||` belongs to cka, ckao and ckat: use theory {}", theory.concurrent());
+        Self::new(span, format!("theory {theory} has no parallel composition"), help)
+    }
+
+    /// A proposition in a theory of actions alone.
+    pub fn no_propositions(span: Span, theory: Theory, proposition: &str) -> Box<Self> {
+        let others = if theory.is_concurrent() { "ckao or ckat" } else { "kao, wkao or kat" };
+        Self::new(
+            span,
+            format!("theory {theory} has no propositions, and `{proposition}` is one"),
+            format!("use theory {others}; a choice between actions is written `a + b`"),
+        )
+    }
+
+    /// A sequence or `1` as a proposition, in a theory without tests.
+    pub fn no_tests(span: Span, theory: Theory) -> Box<Self> {
+        Self::new(
+            span,
+            format!("a sequence or `1` is not a proposition in theory {theory}"),
+            "write `p & q` for one look at both, and `true` for `1`. Only in kat and ckat are \
+             they the same: elsewhere `p; q` looks twice, and the state may change in between",
+        )
+    }
+
+    pub(crate) fn too_deep(span: Span) -> Box<Self> {
+        let message = format!("nesting is deeper than the limit of {}", crate::MAX_NESTING);
+        Self::new(span, message, "a long sequence or choice needs no brackets")
+    }
+
+    pub(crate) fn out_of_memory(span: Span, limit: usize) -> Box<Self> {
+        let message = format!("the input does not fit in the memory limit of {} MiB", limit >> 20);
+        Self::new(span, message, "raise the limit, or split the input")
+    }
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Box<SyntaxError>>;

@@ -1,0 +1,359 @@
+//! Splits `.kao` text into tokens, and explains the characters that are none.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::Result;
+use crate::source::ends_line;
+use crate::{NameId, Names, Relation, Span, SyntaxError, is_unprintable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Token {
+    Name(NameId),
+    Number,
+    Skip,
+    True,
+    False,
+    If,
+    Else,
+    While,
+    Not,
+    Star,
+    Caret,
+    And,
+    Or,
+    Semicolon,
+    Parallel,
+    Plus,
+    Relation(Relation),
+    Open,
+    Close,
+    OpenBrace,
+    CloseBrace,
+    Comma,
+    Colon,
+    Given,
+    Obs,
+    Act,
+    Let,
+    Theory,
+    Check,
+    Refute,
+    Assume,
+    End,
+}
+
+impl Token {
+    pub fn starts_term(self) -> bool {
+        use Token::*;
+        matches!(self, Name(_) | Number | Skip | True | False | If | While | Not | Open)
+    }
+
+    pub fn ends_statement(self) -> bool {
+        use Token::*;
+        matches!(self, Obs | Act | Let | Theory | Check | Refute | Assume | End)
+    }
+}
+
+pub(crate) fn keyword(word: &str) -> Option<Token> {
+    Some(match word {
+        "skip" => Token::Skip,
+        "true" => Token::True,
+        "false" => Token::False,
+        "if" => Token::If,
+        "else" => Token::Else,
+        "while" => Token::While,
+        "given" => Token::Given,
+        "obs" => Token::Obs,
+        "act" => Token::Act,
+        "let" => Token::Let,
+        "theory" => Token::Theory,
+        "check" => Token::Check,
+        "refute" => Token::Refute,
+        "assume" => Token::Assume,
+        _ => return None,
+    })
+}
+
+/// Soft hyphens, zero-width characters and direction marks, which copied text carries along.
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2064}' | '\u{FEFF}' | '\u{FE0F}')
+}
+
+fn is_overline(c: char) -> bool {
+    matches!(c, '\u{304}' | '\u{305}' | '¯' | '‾' | 'ˉ')
+}
+
+fn is_ligature(c: char) -> bool {
+    matches!(c, '\u{FB00}'..='\u{FB06}')
+}
+
+fn starts_name(c: char) -> bool {
+    c == '_' || unicode_ident::is_xid_start(c)
+}
+
+/// Unicode counts the middle dot as part of a name; here it is sequence.
+fn continues_name(c: char) -> bool {
+    (unicode_ident::is_xid_continue(c) && !matches!(c, '·' | '\u{387}')) || matches!(c, '₀'..='₉')
+}
+
+/// Whether `name` is read back as itself without quotes.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    let stem = name.trim_end_matches('\'');
+    let kept = |c| continues_name(c) && !is_invisible(c) && !is_overline(c) && !is_ligature(c);
+    stem.starts_with(starts_name) && stem.chars().all(kept) && keyword(name).is_none()
+}
+
+#[derive(Clone)]
+pub(crate) struct Lexer<'a> {
+    pub text: &'a str,
+    pub token: Token,
+    pub span: Span,
+    /// The line of `token`.
+    pub line: usize,
+    /// Where the token before this one lies.
+    pub previous: Span,
+}
+
+impl<'a> Lexer<'a> {
+    /// A lexer that stands before the token at `start`.
+    pub fn new(text: &'a str, start: usize) -> Self {
+        let span = Span::new(start, start);
+        Lexer { text, token: Token::End, span, line: 1, previous: span }
+    }
+
+    /// The text of the current token.
+    pub fn spelling(&self) -> &'a str {
+        &self.text[self.span.start..self.span.end]
+    }
+
+    #[inline]
+    pub fn advance(&mut self, names: &mut Names) -> Result<()> {
+        self.previous = self.span;
+        let bytes = self.text.as_bytes();
+        let mut at = self.span.end;
+        let (token, length) = loop {
+            let Some(&byte) = bytes.get(at) else { break (Token::End, 0) };
+            let next = bytes.get(at + 1).copied().unwrap_or(0);
+            break match byte {
+                b' ' | b'\t' => {
+                    at += 1;
+                    continue;
+                }
+                b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.name(at, names)?,
+                b';' | b'.' => (Token::Semicolon, 1),
+                b'(' => (Token::Open, 1),
+                b')' => (Token::Close, 1),
+                b'{' => (Token::OpenBrace, 1),
+                b'}' => (Token::CloseBrace, 1),
+                b'+' => (Token::Plus, 1),
+                b'*' => (Token::Star, 1),
+                b'^' => (Token::Caret, 1),
+                b',' => (Token::Comma, 1),
+                b':' if next != b'=' => (Token::Colon, 1),
+                b'!' | b'~' if next != b'=' => (Token::Not, 1),
+                b'&' if next != b'&' => (Token::And, 1),
+                b'|' if next == b'|' => (Token::Parallel, 2),
+                b'|' => (Token::Or, 1),
+                b'=' if next == b'=' => (Token::Relation(Relation::Equal), 2),
+                b'=' if next != b'<' && next != b'>' => (Token::Relation(Relation::Equal), 1),
+                b'<' if next == b'=' => (Token::Relation(Relation::AtMost), 2),
+                b'>' if next == b'=' => (Token::Relation(Relation::AtLeast), 2),
+                b'0'..=b'9' => {
+                    (Token::Number, bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count())
+                }
+                _ => match self.uncommon(at, names)? {
+                    (Some(token), length) => (token, length),
+                    (None, length) => {
+                        at += length;
+                        continue;
+                    }
+                },
+            };
+        };
+        self.token = token;
+        self.span = Span::new(at, at + length);
+        Ok(())
+    }
+
+    /// The token at `at` with its length, or no token and the length of what is skipped.
+    fn uncommon(&mut self, at: usize, names: &mut Names) -> Result<(Option<Token>, usize)> {
+        let rest = &self.text[at..];
+        let character = rest.chars().next().unwrap_or(' ');
+        let token = match character {
+            '#' => return Ok((None, rest.find(ends_line).unwrap_or(rest.len()))),
+            _ if character.is_whitespace() || is_invisible(character) || rest == "\x1a" => {
+                self.line += usize::from(ends_line(character) && !rest.starts_with("\r\n"));
+                return Ok((None, character.len_utf8()));
+            }
+            '"' | '“' | '”' | '„' => return self.quoted(at, character, names),
+            '$' if rest.starts_with("$\"") => return self.escaped(at, names),
+            '⊤' => Token::True,
+            '⊥' => Token::False,
+            '¬' | '∼' | '˜' => Token::Not,
+            '⋆' | '∗' => Token::Star,
+            '∧' => Token::And,
+            '∣' if rest.starts_with("∣∣") => return Ok((Some(Token::Parallel), "∣∣".len())),
+            '∨' | '∣' => Token::Or,
+            '·' | '⋅' | '∙' | '\u{387}' | '\u{37E}' => Token::Semicolon,
+            '∥' | '‖' => Token::Parallel,
+            '≡' => Token::Relation(Relation::Equal),
+            '≤' | '≦' | '⩽' => Token::Relation(Relation::AtMost),
+            '≥' | '≧' | '⩾' => Token::Relation(Relation::AtLeast),
+            _ if starts_name(character) && !is_overline(character) => {
+                return self.unicode_name(at, names).map(|(token, length)| (Some(token), length));
+            }
+            _ => return Err(unexpected(rest, at, character)),
+        };
+        Ok((Some(token), character.len_utf8()))
+    }
+
+    #[inline]
+    fn name(&self, at: usize, names: &mut Names) -> Result<(Token, usize)> {
+        let bytes = self.text.as_bytes();
+        let mut end = at + 1;
+        while bytes.get(end).is_some_and(|&b| b.is_ascii_alphanumeric() || b == b'_') {
+            end += 1;
+        }
+        if bytes.get(end).is_some_and(|&b| b == b'\'' || !b.is_ascii()) {
+            return self.unicode_name(at, names);
+        }
+        let word = &self.text[at..end];
+        Ok((keyword(word).unwrap_or_else(|| Token::Name(names.intern(word))), end - at))
+    }
+
+    fn unicode_name(&self, at: usize, names: &mut Names) -> Result<(Token, usize)> {
+        let (mut word, mut length) = (String::new(), 0);
+        for c in self.text[at..].chars() {
+            match c {
+                _ if is_invisible(c) => {}
+                '\'' | '′' | '’' => word.push('\''),
+                '″' => word.push_str("''"),
+                _ if is_overline(c) => word.push(c),
+                _ if word.ends_with('\'') || !continues_name(c) => break,
+                _ if is_ligature(c) => word.extend([c].into_iter().nfkc()),
+                _ => word.push(c),
+            }
+            length += c.len_utf8();
+        }
+        let word = Names::normalise(&word);
+        if word.contains(is_overline) {
+            let plain: String = word.chars().filter(|&c| !is_overline(c)).take(40).collect();
+            return Err(overline(Span::new(at, at + length), &plain));
+        }
+        Ok((keyword(&word).unwrap_or_else(|| Token::Name(names.intern(&word))), length))
+    }
+
+    /// `"any text"`, also in the quotation marks of a word processor.
+    fn quoted(&self, at: usize, open: char, names: &mut Names) -> Result<(Option<Token>, usize)> {
+        let inside = &self.text[at + open.len_utf8()..];
+        let closes = |c| c == '"' || (open != '"' && matches!(c, '“' | '”'));
+        match inside.char_indices().find(|&(_, c)| closes(c) || ends_line(c)) {
+            Some((end, close)) if closes(close) => {
+                let name = names.intern(&Names::normalise(&inside[..end]));
+                Ok((Some(Token::Name(name)), open.len_utf8() + end + close.len_utf8()))
+            }
+            _ => Err(unclosed(Span::new(at, at + open.len_utf8()))),
+        }
+    }
+
+    /// `$"text"`, in which `\"`, `\\` and `\u{…}` spell what plain quotes cannot hold.
+    fn escaped(&self, at: usize, names: &mut Names) -> Result<(Option<Token>, usize)> {
+        let (mut word, mut rest) = (String::new(), &self.text[at + 2..]);
+        loop {
+            let here = self.text.len() - rest.len();
+            let character = rest.chars().next().filter(|&c| !ends_line(c));
+            let character = character.ok_or_else(|| unclosed(Span::new(at, at + 2)))?;
+            rest = &rest[character.len_utf8()..];
+            match character {
+                '"' => {
+                    let name = names.intern(&Names::normalise(&word));
+                    return Ok((Some(Token::Name(name)), here + 1 - at));
+                }
+                '\\' => {
+                    let (character, after) = escape(rest).ok_or_else(|| {
+                        let help = r#"write \" or \\, or a character's number as in \u{1b}"#;
+                        SyntaxError::new(Span::new(here, here + 1), "unknown escape", help)
+                    })?;
+                    word.push(character);
+                    rest = after;
+                }
+                _ => word.push(character),
+            }
+        }
+    }
+}
+
+/// The character that the text after a backslash stands for, and the text after that.
+fn escape(text: &str) -> Option<(char, &str)> {
+    if text.starts_with(['"', '\\']) {
+        return Some((text.chars().next()?, &text[1..]));
+    }
+    let (number, rest) = text.strip_prefix("u{")?.split_once('}')?;
+    Some((char::from_u32(u32::from_str_radix(number, 16).ok()?)?, rest))
+}
+
+fn unclosed(span: Span) -> Box<SyntaxError> {
+    SyntaxError::new(span, "this quoted name is not closed", "end it with `\"` on the same line")
+}
+
+pub(crate) fn overline(span: Span, name: &str) -> Box<SyntaxError> {
+    SyntaxError::new(span, "an overline is not negation here", format!("write `!{name}`"))
+}
+
+/// Explains the character that `rest` starts with, in the words of whoever is likely to type it.
+#[cold]
+fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxError> {
+    const HABITS: &[(&[&str], &str)] = &[
+        (&["&&", "/\\"], "write `&` for \"and\""),
+        (&["\\/"], "write `|` for \"or\""),
+        (&["?"], "write `(1 + e)` for an optional `e`; a test is plain `p`"),
+        (
+            &["!=", "~=", "≠", "≢", "≰", "<>"],
+            "to claim that two terms differ, write `refute e = f`",
+        ),
+        (&[":="], "define with `let x = e`; an assignment is an action in quotes, `\"x := 0\"`"),
+        (&["->", "=>", "→", "⇒"], "write an implication as `!p | q`, and an inclusion as `e <= f`"),
+        (
+            &["=<", "<", "⊆", "⊑"],
+            "write `<=`; a comparison is an observable in quotes, `\"x < 1\"`",
+        ),
+        (&[">", "⊇", "⊒"], "write `>=`; a comparison is an observable in quotes, `\"x > 1\"`"),
+        (&["//", "/*", "%", "--"], "a comment starts with `#`"),
+        (&["[", "]"], "group with `(` and `)`"),
+        (&["∪", "⊕"], "write `+` for choice"),
+        (&["∅"], "write `0`"),
+        (&["⁺"], "write `e; e*` for one or more"),
+        (&["¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "ˆ"], "write a power as `e^2`"),
+        (&["-", "−", "–", "—"], "write `!p` for \"not\"; a name with a dash needs double quotes"),
+        (
+            &["'", "‘", "’", "`"],
+            "quote a name with double quotes; a prime follows its name directly",
+        ),
+        (&["\\"], "this is not LaTeX, and a statement continues on the next line by itself"),
+        (&["\0"], "the input seems to be binary, or to mix encodings: save it as UTF-8 text"),
+        (
+            &["\u{FFFD}"],
+            "a character was lost when the text was copied or converted: type it again",
+        ),
+    ];
+    let mut span = Span::new(at, at + character.len_utf8());
+    if is_overline(character) {
+        return overline(span, "p");
+    }
+    for (spellings, help) in HABITS {
+        if let Some(spelling) = spellings.iter().find(|&&spelling| rest.starts_with(spelling)) {
+            span.end = at + spelling.len();
+            let shown =
+                if is_unprintable(character) { "U+0000".into() } else { format!("`{spelling}`") };
+            return SyntaxError::new(span, format!("unexpected {shown}"), *help);
+        }
+    }
+    let plain: String = [character].into_iter().nfkc().collect();
+    let help = if !character.is_ascii() && plain.is_ascii() && !plain.trim().is_empty() {
+        format!("it only looks like `{plain}`: type that instead")
+    } else {
+        "remove it, or put the name that has it in double quotes".into()
+    };
+    let shown = if is_unprintable(character) { String::new() } else { format!("`{character}`, ") };
+    SyntaxError::new(span, format!("unexpected character {shown}U+{:04X}", character as u32), help)
+}

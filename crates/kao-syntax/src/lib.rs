@@ -1,0 +1,35 @@
+//! Terms, names, parsers and the printer of `kao`.
+//!
+//! This crate is what the engine and the certificate checker share. It is internal to the
+//! project and promises no stable interface: programs should depend on the `kao` crate.
+//!
+//! No function here recurses over a term, so depth never costs stack.
+
+mod document;
+mod error;
+mod expression;
+mod gkat;
+mod lexer;
+mod names;
+mod parser;
+mod print;
+mod scope;
+mod source;
+mod term;
+mod theory;
+
+pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement};
+pub use error::{Span, SyntaxError};
+pub use gkat::parse_gkat;
+pub use names::{NameId, Names};
+pub use parser::{parse_claims, parse_document, parse_terms};
+pub use print::{Notation, Printer, is_unprintable, spell_name};
+pub use source::{Excerpt, decode};
+pub use term::{Node, Operator, TermId, Terms};
+pub use theory::Theory;
+
+/// The most bytes that one input may have.
+pub const MAX_INPUT_BYTES: usize = 256 << 20;
+
+/// The most brackets and blocks that may be open at once.
+pub const MAX_NESTING: usize = 100_000;

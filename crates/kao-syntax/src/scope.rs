@@ -1,0 +1,248 @@
+//! What each name of a file stands for, and how a term is read as a proposition.
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::Result;
+use crate::lexer::{Lexer, Token, overline};
+use crate::parser::Parser;
+use crate::{NameId, Node, Notation, Operator, Span, SyntaxError, TermId, spell_name};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Not seen in a term or a declaration.
+    #[default]
+    Unused,
+    /// Undeclared, and an action unless a later condition has it.
+    Undeclared,
+    /// Undeclared, and seen where a proposition is needed.
+    Inferred,
+    Action,
+    Observable,
+    Defined(TermId),
+}
+
+/// The first place in a statement that needs each thing which some theory lacks.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    pub parallel: Option<Span>,
+    pub tests: Option<Span>,
+}
+
+impl Needs {
+    pub fn add(&mut self, other: Needs) {
+        self.parallel = self.parallel.or(other.parallel);
+        self.tests = self.tests.or(other.tests);
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Scope {
+    roles: Vec<Role>,
+    /// What the definitions need, for those that need anything.
+    needs: FxHashMap<NameId, Needs>,
+    /// Terms as propositions, each with whether that reading needs tests.
+    propositions: FxHashMap<TermId, (TermId, bool)>,
+}
+
+impl Scope {
+    #[inline]
+    fn role(&mut self, name: NameId) -> &mut Role {
+        if self.roles.len() <= name.index() {
+            self.roles.resize(name.index() + 1, Role::Unused);
+        }
+        &mut self.roles[name.index()]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.roles.len() * 8 + self.needs.capacity() * 64 + self.propositions.capacity() * 24
+    }
+}
+
+impl Parser<'_> {
+    /// A name as a message shows it.
+    pub fn shown(&self, name: NameId) -> String {
+        let text = self.document.terms.names.text(name);
+        let mut short: String = text.chars().take(40).collect();
+        if short.len() < text.len() {
+            short.push_str("...");
+        }
+        spell_name(&short, Notation::Ascii).into_owned()
+    }
+
+    /// The term that `name` stands for at this point.
+    #[inline]
+    pub fn lookup(&mut self, name: NameId) -> TermId {
+        match self.scope.role(name) {
+            Role::Observable | Role::Inferred => self.document.terms.observable(name),
+            Role::Action | Role::Undeclared => self.document.terms.action(name),
+            role @ Role::Unused => {
+                *role = Role::Undeclared;
+                self.document.terms.action(name)
+            }
+            &mut Role::Defined(term) => {
+                self.needs.add(self.scope.needs.get(&name).copied().unwrap_or_default());
+                term
+            }
+        }
+    }
+
+    /// Gives `name` its role. `obs` and `act` reach back to earlier uses; `let` does not.
+    pub fn declare(&mut self, name: NameId, role: Role, span: Span) -> Result<()> {
+        let rename = "use another name for one of the two";
+        let (problem, help) = match (*self.scope.role(name), role) {
+            (Role::Unused | Role::Undeclared, Role::Observable) => {
+                self.document.terms.make_observable(name);
+                ("", "")
+            }
+            (Role::Unused, _)
+            | (Role::Undeclared | Role::Action, Role::Action)
+            | (Role::Inferred | Role::Observable, Role::Observable) => ("", ""),
+            (Role::Undeclared | Role::Inferred, Role::Defined(_)) => (
+                "is used before its definition is complete",
+                "move the `let` above every use; it cannot refer to itself, so loop with `*` or `while`",
+            ),
+            (Role::Inferred, _) => {
+                ("stands in a condition above, so it cannot be an action", rename)
+            }
+            (Role::Action | Role::Undeclared, _) => ("is already declared as an action", rename),
+            (Role::Observable, _) => ("is already declared as an observable", rename),
+            (Role::Defined(_), _) => ("is already defined by `let`", rename),
+        };
+        if !problem.is_empty() {
+            return Err(SyntaxError::new(span, format!("`{}` {problem}", self.shown(name)), help));
+        }
+        *self.scope.role(name) = role;
+        if matches!(role, Role::Defined(_)) && self.needs.parallel.or(self.needs.tests).is_some() {
+            self.scope.needs.insert(name, self.needs);
+        }
+        Ok(())
+    }
+
+    /// Reads `term`, whose text is `span`, where a proposition is needed.
+    #[inline]
+    pub fn proposition(&mut self, term: TermId, span: Span) -> Result<TermId> {
+        if self.document.terms.is_proposition(term) { Ok(term) } else { self.convert(term, span) }
+    }
+
+    fn convert(&mut self, root: TermId, span: Span) -> Result<TermId> {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            let (terms, known) = (&self.document.terms, &self.scope.propositions);
+            if known.contains_key(&term) {
+                pending.pop();
+                continue;
+            }
+            let reading = match terms.node(term) {
+                _ if terms.is_proposition(term) => (term, false),
+                Node::Zero => (TermId::FALSE, false),
+                Node::One | Node::Power(_, 0) => (TermId::TRUE, true),
+                Node::Action(name) => {
+                    self.infer_observable(name, span)?;
+                    (term, false)
+                }
+                Node::Choice(_) | Node::Sequence(_) | Node::Power(..) => {
+                    let before = pending.len();
+                    pending
+                        .extend(terms.parts(term).iter().filter(|part| !known.contains_key(part)));
+                    if pending.len() > before {
+                        continue;
+                    }
+                    let (parts, tests): (Vec<_>, Vec<_>) =
+                        terms.parts(term).iter().map(|part| known[part]).unzip();
+                    let choice = matches!(terms.node(term), Node::Choice(_));
+                    let operator = if choice { Operator::Or } else { Operator::And };
+                    (self.document.terms.apply(operator, &parts), !choice || tests.contains(&true))
+                }
+                Node::Parallel(_) => {
+                    return Err(SyntaxError::new(
+                        self.find(span, Token::Parallel),
+                        "`||` is parallel composition, and a proposition is needed here",
+                        "write `|` for \"or\"",
+                    ));
+                }
+                _ => {
+                    return Err(SyntaxError::new(
+                        self.find(span, Token::Star),
+                        "a loop stands where a proposition is needed",
+                        "`!`, `&`, `|` and conditions take propositions; choose between programs with `+`",
+                    ));
+                }
+            };
+            self.scope.propositions.insert(term, reading);
+        }
+        let (proposition, needs_tests) = self.scope.propositions[&root];
+        self.needs.tests = self.needs.tests.or(needs_tests.then_some(span));
+        Ok(proposition)
+    }
+
+    fn infer_observable(&mut self, name: NameId, span: Span) -> Result<()> {
+        if *self.scope.role(name) == Role::Action {
+            let shown = self.shown(name);
+            return Err(SyntaxError::new(
+                self.find(span, Token::Name(name)),
+                format!("`{shown}` is an action, and a proposition is needed here"),
+                format!(
+                    "choose between actions with `+` and chain them with `;`, or declare `obs {shown}`"
+                ),
+            ));
+        }
+        *self.scope.role(name) = Role::Inferred;
+        self.document.terms.make_observable(name);
+        Ok(())
+    }
+
+    /// The first `wanted` within `span`, or all of `span` if a definition hides it.
+    pub fn find(&mut self, span: Span, wanted: Token) -> Span {
+        let mut lexer = Lexer::new(&self.lexer.text[..span.end], span.start);
+        while lexer.advance(&mut self.document.terms.names).is_ok() && lexer.token != Token::End {
+            if lexer.token == wanted {
+                return lexer.span;
+            }
+        }
+        span
+    }
+
+    /// Records how the undeclared names were read, once the whole text has had its say.
+    pub fn settle_names(&mut self) -> Result<()> {
+        for name in self.document.terms.names.ids() {
+            let role = *self.scope.role(name);
+            if matches!(role, Role::Undeclared | Role::Inferred) {
+                self.reject_lookalike(name)?;
+                self.document.undeclared.push((name, role == Role::Inferred));
+            }
+        }
+        Ok(())
+    }
+
+    /// An undeclared `ā` beside the observable `a`, or `𝑝` beside `p`, was meant as that name.
+    fn reject_lookalike(&mut self, name: NameId) -> Result<()> {
+        let names = &self.document.terms.names;
+        let text = names.text(name);
+        if text.is_ascii() {
+            return Ok(());
+        }
+        let decomposed: String = text.nfd().collect();
+        let barred = decomposed.strip_suffix('\u{304}').and_then(|base| names.find(base));
+        let is_styled =
+            text.contains(|c| matches!(c, 'ℎ' | '\u{1D400}'..='\u{1D7FF}' | 'Ａ'..='ｚ'));
+        let twin = is_styled.then(|| names.find(&text.nfkc().collect::<String>())).flatten();
+        let all = Span::new(0, self.lexer.text.len());
+        if let Some(base) = barred
+            && matches!(self.scope.role(base), Role::Observable | Role::Inferred)
+        {
+            return Err(overline(self.find(all, Token::Name(name)), &self.shown(base)));
+        }
+        if let Some(twin) = twin.filter(|&twin| *self.scope.role(twin) != Role::Unused) {
+            let (odd, plain) = (self.shown(name), self.shown(twin));
+            return Err(SyntaxError::new(
+                self.find(all, Token::Name(name)),
+                format!(
+                    "`{odd}` looks like `{plain}` but is in typeset letters, as copied from a PDF"
+                ),
+                format!("type `{plain}`, or declare `{odd}` if it is a name of its own"),
+            ));
+        }
+        Ok(())
+    }
+}

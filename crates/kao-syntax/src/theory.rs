@@ -1,0 +1,85 @@
+//! The theories, and which terms each has.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// What a term means, and so which claims hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Theory {
+    /// Kleene algebra: words of actions, with no propositions.
+    Ka,
+    /// Weak Kleene algebra with observations: words of actions and atoms.
+    Wkao,
+    /// Kleene algebra with observations: as `Wkao`, and two equal atoms in a row may shrink to one.
+    Kao,
+    /// Kleene algebra with tests: guarded strings, so a condition changes only with an action.
+    Kat,
+    /// Concurrent Kleene algebra: pomsets of actions, closed under the exchange law.
+    Cka,
+    /// Concurrent KAO: pomsets of actions and atoms, closed under exchange and contraction.
+    Ckao,
+    /// Concurrent KAT, in which no action can change a test.
+    Ckat,
+}
+
+impl Theory {
+    /// Every theory, the sequential ones first.
+    pub const ALL: &'static [Theory] =
+        &[Self::Ka, Self::Wkao, Self::Kao, Self::Kat, Self::Cka, Self::Ckao, Self::Ckat];
+
+    /// The name in lower case, as in `theory kao`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ka => "ka",
+            Self::Wkao => "wkao",
+            Self::Kao => "kao",
+            Self::Kat => "kat",
+            Self::Cka => "cka",
+            Self::Ckao => "ckao",
+            Self::Ckat => "ckat",
+        }
+    }
+
+    /// Whether terms may use `||`.
+    pub fn is_concurrent(self) -> bool {
+        matches!(self, Self::Cka | Self::Ckao | Self::Ckat)
+    }
+
+    /// Whether terms may contain propositions.
+    pub fn has_propositions(self) -> bool {
+        !matches!(self, Self::Ka | Self::Cka)
+    }
+
+    /// Whether propositions are tests, so that `p; q` is `p & q` and `1` is `true`.
+    pub fn has_tests(self) -> bool {
+        matches!(self, Self::Kat | Self::Ckat)
+    }
+
+    /// The theory that has `||` and is otherwise nearest to this one.
+    pub(crate) fn concurrent(self) -> Theory {
+        match self {
+            Self::Ka | Self::Cka => Self::Cka,
+            Self::Wkao | Self::Kao | Self::Ckao => Self::Ckao,
+            Self::Kat | Self::Ckat => Self::Ckat,
+        }
+    }
+}
+
+impl fmt::Display for Theory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Theory {
+    type Err = String;
+
+    /// Reads a theory's name in any letter case.
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = Self::ALL.iter().find(|theory| theory.name().eq_ignore_ascii_case(name));
+        found
+            .copied()
+            .ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao and ckat".into())
+    }
+}
