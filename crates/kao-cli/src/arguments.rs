@@ -1,0 +1,193 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use kao::{Algorithm, Checker, Reader, Theory};
+
+/// Decides whether two programs behave the same, or one refines the other, and shows a trace when
+/// they do not.
+#[derive(Parser)]
+#[command(
+    name = "kao",
+    version,
+    after_help = "\
+Examples:
+  kao check -e 'p & q <= p; q'      decide one claim
+  kao check claims.kao              decide every claim of a file
+  kao compare 'p & q' 'p; q'        order two terms in every theory
+
+Exit status:
+  0  every claim came out as expected     2  bad input or usage
+  1  one did not                          3  one is unknown"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Print one JSON object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide each claim of some files
+    #[command(after_help = "\
+Examples:
+  kao check claims.kao more.kao
+  kao check -e 'if p { a } else { a } = a' --theory kat
+  kao check --from gkat --json pairs/*.txt")]
+    Check(Check),
+
+    /// Order two terms in each theory that has both
+    #[command(after_help = "\
+Example:
+  kao compare 'if p & q { a }' 'if p { if q { a } }'")]
+    Compare(Compare),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The files to read; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "claims")]
+    pub files: Vec<PathBuf>,
+
+    /// A claim to decide, such as 'p & q <= p; q'
+    #[arg(short = 'e', long = "claim", value_name = "CLAIM")]
+    pub claims: Vec<String>,
+
+    /// The format of the input
+    #[arg(long, value_name = "FORMAT", default_value = "kao")]
+    pub from: Format,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The left term
+    pub left: String,
+
+    /// The right term
+    pub right: String,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// The .kao language
+    Kao,
+    /// Pairs of while-programs as s-expressions, read in kat
+    Gkat,
+}
+
+#[derive(Args)]
+pub struct Language {
+    /// The theory for input that names none [default: kao, or ckao with `||`]
+    #[arg(long, short, value_name = "NAME", ignore_case = true, value_parser = theory())]
+    pub theory: Option<Theory>,
+
+    /// Names that are observables, as if declared with `obs`
+    #[arg(long, value_name = "P,Q")]
+    obs: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Limits {
+    /// The time for each claim
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+
+    /// The memory for all work together
+    #[arg(long, value_name = "MIB", default_value = "4096", value_parser = mebibytes)]
+    pub memory: usize,
+}
+
+#[derive(Args)]
+pub struct Search {
+    #[command(flatten)]
+    pub limits: Limits,
+
+    /// The most threads to use [default: one a core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+
+    /// How sequential claims are searched
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithm())]
+    algorithm: Algorithm,
+}
+
+impl Language {
+    pub fn reader(&self, limits: &Limits) -> Reader {
+        let reader = Reader::new()
+            .observables(self.obs.iter().flat_map(|list| names(list)))
+            .memory(limits.memory);
+        self.theory.into_iter().fold(reader, Reader::theory)
+    }
+}
+
+/// The names in a list with commas. Double quotes keep commas and spaces in a name.
+fn names(list: &str) -> Vec<&str> {
+    let mut quoted = false;
+    let parts = list.split(|character| {
+        quoted ^= character == '"';
+        character == ',' && !quoted
+    });
+    let parts = parts.map(str::trim).filter(|name| !name.is_empty());
+    parts
+        .map(|name| name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name))
+        .collect()
+}
+
+impl Limits {
+    pub fn checker(&self) -> Checker {
+        Checker::new().timeout(self.timeout).memory(self.memory)
+    }
+}
+
+impl Search {
+    pub fn checker(&self) -> Checker {
+        self.limits.checker().algorithm(self.algorithm)
+    }
+}
+
+fn theory() -> impl TypedValueParser<Value = Theory> {
+    PossibleValuesParser::new(Theory::ALL.iter().map(|theory| theory.name()))
+        .try_map(|name| name.parse::<Theory>())
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(["auto", "hkc", "antichain"]).map(|name| {
+        match name.to_ascii_lowercase().as_str() {
+            "hkc" => Algorithm::Hkc,
+            "antichain" => Algorithm::Antichain,
+            _ => Algorithm::Auto,
+        }
+    })
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+    let seconds = seconds.ok_or("give a number of seconds above 0, such as 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn mebibytes(text: &str) -> Result<usize, &'static str> {
+    let mebibytes = text
+        .parse::<NonZeroUsize>()
+        .map_err(|_| "give a whole number of MiB above 0, such as 512")?;
+    Ok(mebibytes.get().saturating_mul(1 << 20))
+}

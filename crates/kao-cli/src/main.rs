@@ -1,0 +1,42 @@
+//! The `kao` program: arguments, files and rendering. The deciding is all in the library.
+
+mod arguments;
+mod check;
+mod compare;
+mod diagnostic;
+mod input;
+mod output;
+mod render;
+mod schedule;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use output::Output;
+
+/// How a command ends. Where several apply, the greatest counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    #[default]
+    Expected,
+    Unknown,
+    Unexpected,
+    BadInput,
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let output = Output::new(arguments.json);
+    let status = match &arguments.command {
+        Command::Check(check) => check::run(check, &output),
+        Command::Compare(compare) => compare::run(compare, &output),
+    };
+    ExitCode::from(match status.unwrap_or_else(|failure| output.fail(&failure)) {
+        Status::Expected => 0,
+        Status::Unexpected => 1,
+        Status::BadInput => 2,
+        Status::Unknown => 3,
+    })
+}

@@ -1,0 +1,134 @@
+//! Verdicts and traces as lines for a person.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use anstyle::{AnsiColor, Style};
+use kao::{Counterexample, Outcome, Trace, Undeclared, Verdict};
+pub use kao_syntax::is_unprintable;
+
+use crate::Status;
+use crate::output::Output;
+
+pub const FAINT: Style = Style::new().dimmed();
+pub const STRONG: Style = Style::new().bold();
+
+/// What follows a verdict's first line is indented past the verdict.
+pub const INDENT: &str = "         ";
+
+pub fn style(status: Status) -> Style {
+    let colour = match status {
+        Status::Expected => AnsiColor::Green,
+        Status::Unknown => AnsiColor::Yellow,
+        Status::Unexpected | Status::BadInput => AnsiColor::Red,
+    };
+    colour.on_default().bold()
+}
+
+/// `text` with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return text.into();
+    }
+    text.chars()
+        .map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// The start of `text` on one line, with runs of space as one.
+pub fn abridged(text: &str, width: usize) -> String {
+    let mut characters =
+        text.split_whitespace().flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
+    let mut line: String = characters.by_ref().take(width).collect();
+    line.extend(characters.next().map(|_| '…'));
+    printable(&line).into_owned()
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn duration(seconds: f64) -> String {
+    if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
+}
+
+/// The line that says how undeclared names were read, or nothing.
+pub fn undeclared(names: &Undeclared) -> String {
+    if names.is_empty() {
+        String::new()
+    } else {
+        format!("note: undeclared names read as {names}\n")
+    }
+}
+
+/// The trace on one line. A long word shows its ends and the place where the sides part.
+pub fn trace(counterexample: &Counterexample) -> String {
+    const WHOLE: usize = 60;
+    const AROUND: usize = 10;
+    let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > WHOLE)
+    else {
+        let is_empty = counterexample.trace().letters().is_some_and(|letters| letters.is_empty());
+        return if is_empty { "1 (the empty trace)".into() } else { counterexample.to_string() };
+    };
+    let anchors = [0, counterexample.parting().unwrap_or(0), letters.len() - 1];
+    let is_shown = |index: usize| anchors.iter().any(|anchor| anchor.abs_diff(index) < AROUND);
+    let (mut stretches, mut start) = (Vec::new(), 0);
+    while start < letters.len() {
+        let end = (start..letters.len())
+            .find(|&index| is_shown(index) != is_shown(start))
+            .unwrap_or(letters.len());
+        stretches.push(if is_shown(start) {
+            Trace::Seq(letters[start..end].iter().copied().cloned().collect())
+                .display(counterexample.observables())
+                .to_string()
+        } else {
+            format!("… {} more …", end - start)
+        });
+        start = end;
+    }
+    stretches.join("; ") + " (--json has it whole)"
+}
+
+/// The lines under a verdict, which say why.
+pub fn explanation(output: &Output, outcome: &Outcome) -> String {
+    let mut text = String::new();
+    let mut line = |line: String| _ = writeln!(text, "{INDENT}{line}");
+    match outcome.verdict() {
+        Verdict::Holds => {}
+        Verdict::Unknown(reason) => line(printable(&reason.to_string()).into_owned()),
+        Verdict::Fails(counterexample) => {
+            let (side, shown) = (counterexample.side(), trace(counterexample));
+            line(format!("only the {side} side has the trace  {}", output.paint(STRONG, &shown)));
+            if let Some(letters) =
+                counterexample.trace().letters().filter(|letters| letters.len() > 1)
+            {
+                line(match counterexample.parting() {
+                    Some(index) => {
+                        let letter = letters[index].display(counterexample.observables());
+                        format!(
+                            "the {} side cannot follow at step {}: {letter}",
+                            side.other(),
+                            index + 1
+                        )
+                    }
+                    None => format!(
+                        "the {} side can follow every step, but cannot end there",
+                        side.other()
+                    ),
+                });
+            }
+            if counterexample.observables().len() > 6 && shown.contains('{') {
+                line(output.paint(
+                    FAINT,
+                    "{…} is one look at the state, and lists the observables that are true",
+                ));
+            }
+        }
+    }
+    if let Some(theory) = outcome.holds_in() {
+        line(format!(
+            "it holds in {theory}, where only an action can change what a condition reads"
+        ));
+    }
+    text
+}

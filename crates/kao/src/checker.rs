@@ -1,0 +1,106 @@
+//! The way in: limits, a choice of algorithm, and `check`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kao_syntax::Theory;
+
+use crate::budget::{Budget, Limits};
+use crate::{Claim, Error, Outcome, Reason, Verdict, sequential};
+
+/// How sequential claims are searched. All give the same verdicts, but not equally fast.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The others in turns, after and beside cheaper ways to the answer.
+    #[default]
+    Auto,
+    /// Bisimulation up to congruence, the procedure of the KAO paper.
+    Hkc,
+    /// Inclusion by antichains.
+    Antichain,
+}
+
+/// Decides claims under limits. One checker can serve many threads.
+///
+/// ```
+/// use std::time::Duration;
+/// use kao::{Checker, Reason, Theory, Verdict};
+///
+/// let checker = Checker::new().timeout(Duration::from_secs(5)).memory(16 << 20);
+/// let outcome = checker.check(&"a^1000000000 <= a*".parse()?, Theory::Ka)?;
+/// assert_eq!(outcome.verdict(), &Verdict::Unknown(Reason::Memory(16 << 20)));
+/// # Ok::<(), kao::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Checker {
+    limits: Limits,
+    pub(crate) algorithm: Algorithm,
+}
+
+impl Default for Checker {
+    fn default() -> Checker {
+        let memory = usize::try_from(4096u64 << 20).unwrap_or(1 << 30);
+        Checker {
+            limits: Limits { timeout: Duration::from_secs(60), memory, interrupt: None },
+            algorithm: Algorithm::Auto,
+        }
+    }
+}
+
+impl Checker {
+    /// A checker that gives each claim 60 seconds and 4 GiB.
+    pub fn new() -> Checker {
+        Checker::default()
+    }
+
+    /// Sets the time for each claim. WebAssembly has no clock, and there time is estimated from
+    /// the work done.
+    pub fn timeout(mut self, timeout: Duration) -> Checker {
+        self.limits.timeout = timeout;
+        self
+    }
+
+    /// Sets the memory for each claim, in bytes, its terms included. At most 16 GiB are used.
+    pub fn memory(mut self, bytes: usize) -> Checker {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// Sets the algorithm for sequential claims.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Checker {
+        self.algorithm = algorithm;
+        self
+    }
+
+    /// Has long work call `interrupt` many times a second, and end as unknown once it returns true.
+    pub fn interrupt(mut self, interrupt: impl Fn() -> bool + Send + Sync + 'static) -> Checker {
+        self.limits.interrupt = Some(Arc::new(interrupt));
+        self
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(&self.limits)
+    }
+
+    /// Decides `claim` in `theory`. It is an error if the theory lacks the claim's terms;
+    /// reaching a limit is not an error, but the verdict unknown.
+    pub fn check(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {
+        claim.sides.fit(theory)?;
+        let budget = self.budget();
+        let mut input = budget.account();
+        input.set(claim.sides.source.bytes());
+        let decided = if theory.is_concurrent() || claim.relations.len() > 1 {
+            let reason =
+                Reason::Unsupported("concurrent theories and hypotheses are not decided".into());
+            Ok(Outcome::new(Verdict::Unknown(reason), theory))
+        } else {
+            sequential::check(claim.sides.terms(), claim.part(0), theory, self, &budget)
+        };
+        let mut outcome = decided.unwrap_or_else(|stop| {
+            Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory)
+        });
+        outcome.elapsed = budget.elapsed();
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,70 @@
+//! From propositions to guards.
+
+use kao_syntax::{NameId, Node, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+use super::{Guard, Guards};
+use crate::budget::Work;
+
+#[derive(Default)]
+pub(crate) struct Translator {
+    /// The name of each variable.
+    pub observables: Vec<NameId>,
+    known: FxHashMap<TermId, Guard>,
+    /// The unfinished propositions, each with the number of its parts that have been started.
+    open: Vec<(TermId, usize)>,
+    finished: Vec<Guard>,
+}
+
+impl Translator {
+    pub fn guard(
+        &mut self,
+        terms: &Terms,
+        guards: &mut Guards,
+        proposition: TermId,
+    ) -> Work<Guard> {
+        self.open.clear();
+        self.finished.clear();
+        self.open.push((proposition, 0));
+        while let Some((term, started)) = self.open.pop() {
+            guards.budget.spend(4)?;
+            let parts = terms.parts(term);
+            if started == 0
+                && let Some(&guard) = self.known.get(&term)
+            {
+                self.finished.push(guard);
+                continue;
+            }
+            if let Some(&part) = parts.get(started) {
+                self.open.extend([(term, started + 1), (part, 0)]);
+                continue;
+            }
+            let base = self.finished.len() - parts.len();
+            let operands = &mut self.finished[base..];
+            let guard = match terms.node(term) {
+                Node::True => Guard::TRUE,
+                Node::False => Guard::FALSE,
+                Node::Observable(name) => {
+                    self.observables.push(name);
+                    guards.gates.new_variable()
+                }
+                Node::Not(_) => !operands[0],
+                Node::And(_) => guards.all(operands),
+                Node::Or(_) => {
+                    operands.iter_mut().for_each(|operand| *operand = !*operand);
+                    !guards.all(operands)
+                }
+                _ => unreachable!("a proposition has only propositions under it"),
+            };
+            self.finished.truncate(base);
+            self.finished.push(guard);
+            self.known.insert(term, guard);
+        }
+        guards.charge(0);
+        Ok(self.finished[0])
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.known.capacity() * 16
+    }
+}

@@ -1,0 +1,59 @@
+//! Decides whether two programs behave the same, or one refines the other, and finds a trace that
+//! shows the difference if not.
+//!
+//! Programs are terms of Kleene algebra with observations (KAO), in which a condition may change
+//! between two reads, or of one of its relatives: see [`Theory`].
+//!
+//! ```
+//! use kao::{Checker, Claim, Side, Theory};
+//!
+//! // May two reads be merged into one?
+//! let claim: Claim = "ready; done = ready & done".parse()?;
+//! let checker = Checker::new();
+//!
+//! // Yes, if nothing else runs.
+//! assert!(checker.check(&claim, Theory::Kat)?.holds());
+//!
+//! // No, if the flags can change in between.
+//! let outcome = checker.check(&claim, Theory::Kao)?;
+//! let counterexample = outcome.counterexample().unwrap();
+//! assert_eq!(counterexample.side(), Side::Left);
+//! assert_eq!(counterexample.to_string(), "(ready & !done); (!ready & done)");
+//! # Ok::<(), kao::Error>(())
+//! ```
+//!
+//! - [`Term`], [`Proposition`] and [`Claim`] are built with methods and operators, or parsed.
+//! - A [`Reader`] parses whole files into a [`Document`].
+//! - A [`Checker`] holds the limits, and gives an [`Outcome`] with a [`Verdict`].
+//!
+//! The library prints nothing and keeps no global state. Nothing that a call allocates outlives
+//! its result.
+
+mod budget;
+mod checker;
+mod claim;
+mod compare;
+mod document;
+mod error;
+mod guards;
+mod machine;
+mod outcome;
+mod search;
+mod sequential;
+mod term;
+mod trace;
+mod witness;
+
+pub use checker::{Algorithm, Checker};
+pub use claim::Claim;
+pub use compare::{Comparison, Order};
+pub use document::{Document, Reader, Statement, Undeclared};
+pub use error::{Error, Location};
+pub use kao_syntax::{Notation, Theory};
+pub use outcome::{Outcome, Reason, Verdict};
+pub use term::{Proposition, Term};
+pub use trace::{Counterexample, Side, Trace};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

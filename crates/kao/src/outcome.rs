@@ -1,0 +1,143 @@
+//! The answer to a claim.
+
+use std::fmt;
+use std::time::Duration;
+
+use kao_syntax::Theory;
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::Counterexample;
+use crate::budget::{Budget, Stop};
+
+/// Whether a claim is true.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It is true.
+    Holds,
+    /// It is false, as this trace shows.
+    Fails(Counterexample),
+    /// It was not decided.
+    Unknown(Reason),
+}
+
+impl Verdict {
+    /// `holds`, `fails` or `unknown`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Fails(_) => "fails",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// Why a claim was not decided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// This time limit was reached.
+    Time(Duration),
+    /// This memory limit, in bytes, was reached.
+    Memory(usize),
+    /// The checker's interrupt asked to stop.
+    Interrupted,
+    /// The question is beyond the procedure, as the text explains.
+    Unsupported(String),
+    /// The search's counterexample did not survive its replay. This is a bug in `kao`.
+    Fault,
+}
+
+impl Reason {
+    pub(crate) fn of(stop: Stop, budget: &Budget) -> Reason {
+        match stop {
+            Stop::Time => Reason::Time(budget.limits().timeout),
+            Stop::Memory => Reason::Memory(budget.limits().memory),
+            Stop::Interrupted => Reason::Interrupted,
+            Stop::Fault | Stop::Allowance => Reason::Fault,
+        }
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Reason::Time(limit) => {
+                write!(f, "the time limit of {} s was reached", limit.as_secs_f64())
+            }
+            Reason::Memory(limit) => {
+                write!(f, "the memory limit of {} MiB was reached", limit >> 20)
+            }
+            Reason::Interrupted => f.write_str("the search was interrupted"),
+            Reason::Unsupported(text) => f.write_str(text),
+            Reason::Fault => f.write_str(
+                "a counterexample did not survive its replay; please report this bug in kao",
+            ),
+        }
+    }
+}
+
+/// A verdict, with what else was learnt on the way. It serialises to the JSON of `kao check`.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) verdict: Verdict,
+    pub(crate) theory: Theory,
+    pub(crate) elapsed: Duration,
+    pub(crate) holds_in: Option<Theory>,
+}
+
+impl Outcome {
+    pub(crate) fn new(verdict: Verdict, theory: Theory) -> Outcome {
+        Outcome { verdict, theory, elapsed: Duration::ZERO, holds_in: None }
+    }
+
+    /// Whether the claim holds, fails or is unknown.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// Whether the claim was proved. False for an unknown too: match on the verdict to tell.
+    pub fn holds(&self) -> bool {
+        matches!(self.verdict, Verdict::Holds)
+    }
+
+    /// The counterexample, if the claim fails.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        if let Verdict::Fails(counterexample) = &self.verdict { Some(counterexample) } else { None }
+    }
+
+    /// The theory in which the claim was read.
+    pub fn theory(&self) -> Theory {
+        self.theory
+    }
+
+    /// The time from the parsed claim to its verdict.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// `kat`, for a claim that fails in `kao` only through interference. It is given where that
+    /// is cheap to learn, so `None` says nothing.
+    pub fn holds_in(&self) -> Option<Theory> {
+        self.holds_in
+    }
+}
+
+impl Serialize for Outcome {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("theory", self.theory.name())?;
+        map.serialize_entry("verdict", self.verdict.name())?;
+        map.serialize_entry("seconds", &self.elapsed.as_secs_f64())?;
+        match &self.verdict {
+            Verdict::Holds => {}
+            Verdict::Fails(counterexample) => {
+                map.serialize_entry("counterexample", counterexample)?
+            }
+            Verdict::Unknown(reason) => map.serialize_entry("reason", &reason.to_string())?,
+        }
+        if let Some(theory) = self.holds_in {
+            map.serialize_entry("holds_in", theory.name())?;
+        }
+        map.end()
+    }
+}

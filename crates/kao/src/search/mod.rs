@@ -1,0 +1,107 @@
+//! The sequential searches. They see a machine and a reading, and know nothing of theories.
+
+mod antichain;
+mod conditions;
+mod congruence;
+mod contraction;
+mod hkc;
+mod portfolio;
+mod rows;
+mod sets;
+mod step;
+mod tree;
+
+pub(crate) use portfolio::{Finding, Proof, decide};
+
+use kao_syntax::{Relation, Theory};
+
+use crate::Side;
+use crate::budget::Work;
+use crate::guards::{Atom, Guards};
+use crate::machine::{Label, Machine, State};
+use sets::{Set, Sets};
+
+/// What a machine's tests mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// Each guard is a letter of its own, as in KA. What holds so holds in every theory.
+    Letters,
+    /// A test reads one atom: WKAO. What holds so holds in KAO and in KAT.
+    Weak,
+    /// One atom crosses one or more tests: KAO.
+    Closed,
+    /// The left side weak and the right side closed. Since closing is monotone and idempotent,
+    /// such an inclusion holds exactly when it holds in KAO.
+    Contracting,
+    /// One atom crosses any number of tests, and then an action or the end: KAT.
+    Guarded,
+}
+
+impl Reading {
+    /// The reading whose words are the traces of a sequential `theory`.
+    pub fn of(theory: Theory) -> Reading {
+        match theory {
+            Theory::Kat | Theory::Ckat => Reading::Guarded,
+            Theory::Kao | Theory::Ckao => Reading::Closed,
+            _ => Reading::Weak,
+        }
+    }
+}
+
+/// Two sets of states of one machine, and how they are claimed to be related.
+pub(crate) struct Problem {
+    pub machine: Machine,
+    pub left: Vec<State>,
+    pub right: Vec<State>,
+    pub relation: Relation,
+    /// A state that has every trace, so that nothing escapes a set that holds it.
+    pub universal: Option<State>,
+}
+
+impl Problem {
+    /// Whether a trace that only `side` has refutes the claim.
+    pub fn asks(&self, side: Side) -> bool {
+        self.relation != if side == Side::Left { Relation::AtLeast } else { Relation::AtMost }
+    }
+
+    pub fn side(&self, side: Side) -> &[State] {
+        if side == Side::Left { &self.left } else { &self.right }
+    }
+
+    fn starts(&self, sets: &mut Sets) -> (Set, Set) {
+        let mut live = |states: &[State]| {
+            sets.collect(states.iter().copied().filter(|&state| self.machine.is_live(state)))
+        };
+        (live(&self.left), live(&self.right))
+    }
+}
+
+/// One letter of a word: an action, an atom ([`Label::OBSERVE`]), both when guarded, or a test
+/// when those are letters.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Letter {
+    pub label: Label,
+    pub atom: Atom,
+}
+
+/// A word that `side` has and the other side lacks, under `reading`.
+pub(crate) struct Path {
+    pub side: Side,
+    pub letters: Vec<Letter>,
+    pub reading: Reading,
+}
+
+enum Progress {
+    Proved,
+    Refuted(Path),
+    Paused,
+}
+
+/// A search that can be paused, so that several can take turns.
+trait Search {
+    /// Goes on until there is an answer, or the budget's work reaches `until`.
+    fn run(&mut self, guards: &mut Guards, until: u64) -> Work<Progress>;
+
+    /// After a proof, inclusions between sets that support each other and imply the claim.
+    fn relation(&self) -> (&Sets, Vec<(Set, Set)>);
+}

@@ -1,0 +1,225 @@
+//! Which searches run on a problem, and in what order.
+//!
+//! Antichains and HKC are each exponential where the other is not, and a claim is often true for
+//! a simpler reason than its theory offers. So `auto` lets several searches take turns, with
+//! equal and growing shares of work, and the first answer wins:
+//!
+//! - With guards as plain letters, and then in WKAO. A proof there is a proof in the claim's
+//!   theory. A counterexample there is kept if it is one in that theory too, and otherwise rules
+//!   that reading out.
+//! - In the theory itself, where every answer is final.
+//!
+//! Turns are measured in work, not time, so a run is repeatable.
+
+use kao_syntax::Relation;
+
+use super::antichain::{Antichain, Order};
+use super::hkc::Hkc;
+use super::{Path, Problem, Progress, Reading, Search};
+use crate::Algorithm;
+use crate::budget::{Stop, Work};
+use crate::guards::Guards;
+use crate::machine::State;
+use crate::witness::Word;
+
+/// Machines up to this size are first searched breadth first, which at once gives a shortest
+/// counterexample.
+const SMALL: usize = 400;
+
+/// The work of a search for a shortest counterexample.
+const SHORTEST_WORK: u64 = 30_000;
+
+pub(crate) enum Finding {
+    /// With the evidence, if it was asked for.
+    Proved(Option<Proof>),
+    Refuted(Word),
+}
+
+/// Inclusions between sets of states that support each other under `reading`.
+pub(crate) struct Proof {
+    pub reading: Reading,
+    pub pairs: Vec<(Vec<State>, Vec<State>)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Method {
+    Antichain(Order),
+    Hkc,
+}
+
+struct Contender<'s> {
+    method: Method,
+    reading: Reading,
+    /// Not started until its first turn.
+    search: Option<Box<dyn Search + 's>>,
+}
+
+impl<'s> Contender<'s> {
+    fn new(method: Method, reading: Reading) -> Self {
+        // A shortest trace may be a contracted one, so breadth first closes both sides.
+        let one_sided = reading == Reading::Closed && method == Method::Antichain(Order::Smallest);
+        Contender {
+            method,
+            reading: if one_sided { Reading::Contracting } else { reading },
+            search: None,
+        }
+    }
+
+    fn take_turn<'b: 's>(
+        &mut self,
+        problem: &'s Problem,
+        guards: &mut Guards<'b>,
+        work: u64,
+    ) -> Work<Progress> {
+        let search = match &mut self.search {
+            Some(search) => search,
+            None => self.search.insert(match self.method {
+                Method::Antichain(order) => {
+                    Box::new(Antichain::new(problem, guards, self.reading, order)?)
+                }
+                Method::Hkc => Box::new(Hkc::new(problem, guards, self.reading)?),
+            }),
+        };
+        search.run(guards, guards.budget.work().saturating_add(work))
+    }
+
+    fn proof(&self, problem: &Problem, guards: &Guards) -> Work<Proof> {
+        let (sets, relation) =
+            self.search.as_ref().expect("a search that has proved has started").relation();
+        let mut account = guards.budget.account();
+        // The searches never enter the states without traces; the proof must say that they have none.
+        let dead = problem.machine.states().filter(|&state| !problem.machine.is_live(state));
+        let mut pairs = vec![(dead.collect(), Vec::new())];
+        for (left, right) in relation {
+            let size = (sets.size(left) + sets.size(right)) as usize;
+            account.add(112 + 12 * size);
+            guards.budget.spend(10 + size)?;
+            pairs.push((sets.to_vec(left), sets.to_vec(right)));
+        }
+        Ok(Proof { reading: self.reading, pairs })
+    }
+}
+
+/// Decides `problem` with its tests read as `meaning` says.
+pub(crate) fn decide(
+    problem: &Problem,
+    guards: &mut Guards,
+    meaning: Reading,
+    algorithm: Algorithm,
+    certify: bool,
+) -> Work<Finding> {
+    let size = problem.machine.size();
+    let exact = if problem.machine.alphabet.tests.is_empty() { Reading::Letters } else { meaning };
+    let mut race = Race { problem, meaning, exact, certify, contenders: Vec::new() };
+    let smallest = Method::Antichain(Order::Smallest);
+    match algorithm {
+        Algorithm::Hkc => race.contenders.push(Contender::new(Method::Hkc, exact)),
+        Algorithm::Antichain => race.contenders.push(Contender::new(smallest, exact)),
+        Algorithm::Auto => {
+            if size <= SMALL
+                && let Some(finding) = race.breadth_first(guards)?
+            {
+                return Ok(finding);
+            }
+            let methods = if problem.relation == Relation::Equal {
+                [Method::Hkc, smallest]
+            } else {
+                [smallest, Method::Hkc]
+            };
+            for method in methods {
+                race.contenders.push(Contender::new(method, Reading::Letters));
+                if !matches!(exact, Reading::Letters | Reading::Weak) {
+                    race.contenders.push(Contender::new(method, Reading::Weak));
+                }
+                if exact != Reading::Letters {
+                    race.contenders.push(Contender::new(method, exact));
+                }
+            }
+            // Closing both sides costs more than closing one, so in KAO antichains lead.
+            if exact == Reading::Closed && methods[0] == Method::Hkc {
+                race.contenders.swap(2, 5);
+            }
+        }
+    }
+    race.run(guards, 20_000 + 60 * size as u64)
+}
+
+struct Race<'s> {
+    problem: &'s Problem,
+    meaning: Reading,
+    /// The reading whose answers are final.
+    exact: Reading,
+    certify: bool,
+    contenders: Vec<Contender<'s>>,
+}
+
+impl<'s> Race<'s> {
+    fn run<'b: 's>(&mut self, guards: &mut Guards<'b>, mut turn: u64) -> Work<Finding> {
+        let mut next = 0;
+        loop {
+            if next >= self.contenders.len() {
+                (next, turn) = (0, turn + turn / 4);
+            }
+            let Some(contender) = self.contenders.get_mut(next) else { return Err(Stop::Memory) };
+            match contender.take_turn(self.problem, guards, turn) {
+                Ok(Progress::Paused) => next += 1,
+                Ok(Progress::Proved) => {
+                    return Ok(Finding::Proved(
+                        self.certify.then(|| contender.proof(self.problem, guards)).transpose()?,
+                    ));
+                }
+                Ok(Progress::Refuted(path)) => {
+                    contender.search = None;
+                    if let Some(word) = self.confirm(guards, &path)? {
+                        self.contenders.clear();
+                        return self.shorten(guards, word);
+                    }
+                    next -= self.contenders[..next]
+                        .iter()
+                        .filter(|other| other.reading == path.reading)
+                        .count();
+                    self.contenders.retain(|other| other.reading != path.reading);
+                }
+                // The others may do better with the memory that this frees.
+                Err(Stop::Memory) => drop(self.contenders.remove(next)),
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+
+    /// The counterexample that `path` spells, if it is one in the claim's theory.
+    fn confirm(&self, guards: &mut Guards, path: &Path) -> Work<Option<Word>> {
+        let word = Word::confirm(self.problem, guards, path, self.meaning)?;
+        let is_final = path.reading == self.exact || path.reading == Reading::Contracting;
+        if is_final && word.is_none() { Err(Stop::Fault) } else { Ok(word) }
+    }
+
+    /// Gives a breadth-first search a little work.
+    fn breadth_first<'b: 's>(&self, guards: &mut Guards<'b>) -> Work<Option<Finding>> {
+        let mut contender = Contender::new(Method::Antichain(Order::Shortest), self.exact);
+        let budget = guards.budget;
+        Ok(
+            match budget
+                .within(SHORTEST_WORK, || contender.take_turn(self.problem, guards, u64::MAX))?
+            {
+                None | Some(Progress::Paused) => None,
+                Some(Progress::Proved) => Some(Finding::Proved(
+                    self.certify.then(|| contender.proof(self.problem, guards)).transpose()?,
+                )),
+                Some(Progress::Refuted(path)) => self.confirm(guards, &path)?.map(Finding::Refuted),
+            },
+        )
+    }
+
+    /// `word`, or a shorter counterexample if one is cheap to find.
+    fn shorten<'b: 's>(&self, guards: &mut Guards<'b>, word: Word) -> Work<Finding> {
+        if word.letters.len() > 1
+            && self.problem.machine.size() <= 10 * SMALL
+            && let Some(Finding::Refuted(shortest)) = self.breadth_first(guards)?
+            && shortest.letters.len() < word.letters.len()
+        {
+            return Ok(Finding::Refuted(shortest));
+        }
+        Ok(Finding::Refuted(word))
+    }
+}

@@ -1,0 +1,185 @@
+//! Traces, and the ones that refute a claim.
+
+use std::fmt;
+use std::sync::Arc;
+
+use kao_syntax::{Notation, spell_name};
+use serde::{Deserialize, Serialize};
+
+/// One behaviour of a program: a word, or with `Par` a series-parallel pomset.
+///
+/// It prints like a term, with each atom as the set of its true observables.
+///
+/// ```
+/// use kao::Trace;
+///
+/// let trace = Trace::Seq(vec![Trace::atom(["p"]), Trace::action("a"), Trace::Atom(vec![])]);
+/// assert_eq!(trace.to_string(), "{p}; a; {}");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Trace {
+    /// One action.
+    Action(Arc<str>),
+    /// One look at the state: these observables are true, and all others false.
+    Atom(Vec<Arc<str>>),
+    /// One after the other. The empty trace is the empty sequence.
+    Seq(Vec<Trace>),
+    /// Side by side, in no order.
+    Par(Vec<Trace>),
+}
+
+impl Trace {
+    /// The trace of one action.
+    pub fn action(name: &str) -> Trace {
+        Trace::Action(name.into())
+    }
+
+    /// The trace of one atom, in which just the observables `trues` are true.
+    pub fn atom<'a>(trues: impl IntoIterator<Item = &'a str>) -> Trace {
+        Trace::Atom(trues.into_iter().map(Arc::from).collect())
+    }
+
+    /// The actions and atoms in order, or `None` if two of them are side by side.
+    pub fn letters(&self) -> Option<Vec<&Trace>> {
+        let (mut letters, mut pending) = (Vec::new(), vec![self]);
+        while let Some(trace) = pending.pop() {
+            match trace {
+                Trace::Par(parts) if parts.len() > 1 => return None,
+                Trace::Seq(parts) | Trace::Par(parts) => pending.extend(parts.iter().rev()),
+                letter => letters.push(letter),
+            }
+        }
+        Some(letters)
+    }
+
+    /// Writes the trace; atoms are conjunctions if `observables` is given, and sets if not.
+    pub(crate) fn write(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        observables: Option<&[Arc<str>]>,
+        nested: bool,
+    ) -> fmt::Result {
+        let spell = |name| spell_name(name, Notation::Ascii);
+        let (parts, joint) = match (self, observables) {
+            (Trace::Action(name), _) => return f.write_str(&spell(name)),
+            (Trace::Atom(trues), None) => {
+                return write!(
+                    f,
+                    "{{{}}}",
+                    trues.iter().map(|name| spell(name)).collect::<Vec<_>>().join(", ")
+                );
+            }
+            (Trace::Atom(_), Some([])) => return f.write_str("true"),
+            (Trace::Atom(trues), Some(all)) => {
+                let literal = |name| {
+                    format!("{}{}", if trues.contains(name) { "" } else { "!" }, spell(name))
+                };
+                let conjunction = all.iter().map(literal).collect::<Vec<_>>().join(" & ");
+                return if nested && all.len() > 1 {
+                    write!(f, "({conjunction})")
+                } else {
+                    f.write_str(&conjunction)
+                };
+            }
+            (Trace::Seq(parts), _) => (parts, "; "),
+            (Trace::Par(parts), _) => (parts, " || "),
+        };
+        match &parts[..] {
+            [] => f.write_str("1"),
+            [only] => only.write(f, observables, nested),
+            _ => {
+                f.write_str(if nested { "(" } else { "" })?;
+                for (index, part) in parts.iter().enumerate() {
+                    f.write_str(if index > 0 { joint } else { "" })?;
+                    part.write(f, observables, true)?;
+                }
+                f.write_str(if nested { ")" } else { "" })
+            }
+        }
+    }
+
+    /// The trace as a term over `observables`, with each atom as the conjunction that is true in
+    /// it alone. With more than six observables the atoms stay sets, which are easier to read.
+    pub fn display<'a>(&'a self, observables: &'a [Arc<str>]) -> impl fmt::Display + 'a {
+        struct Shown<'a>(&'a Trace, Option<&'a [Arc<str>]>);
+        impl fmt::Display for Shown<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.write(f, self.1, false)
+            }
+        }
+        Shown(self, Some(observables).filter(|all| all.len() <= 6))
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, None, false)
+    }
+}
+
+/// One of the two terms of a claim, as written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    /// Before the relation.
+    Left,
+    /// After the relation.
+    Right,
+}
+
+impl Side {
+    /// The opposite side.
+    pub fn other(self) -> Side {
+        if self == Side::Left { Side::Right } else { Side::Left }
+    }
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if *self == Side::Left { "left" } else { "right" })
+    }
+}
+
+/// A trace that one side has and the other lacks. It has been replayed against both.
+///
+/// It prints as [`Trace::display`] does.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Counterexample {
+    pub(crate) side: Side,
+    pub(crate) trace: Trace,
+    #[serde(skip)]
+    pub(crate) observables: Vec<Arc<str>>,
+    #[serde(skip)]
+    pub(crate) parting: Option<usize>,
+}
+
+impl Counterexample {
+    /// The side that has the trace.
+    pub fn side(&self) -> Side {
+        self.side
+    }
+
+    /// The trace.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// The observables of the claim, of which each atom lists the true ones.
+    pub fn observables(&self) -> &[Arc<str>] {
+        &self.observables
+    }
+
+    /// For a word, the index of the first letter that the other side cannot follow. It is `None`
+    /// if that side follows all of them but cannot end there, and for a pomset.
+    pub fn parting(&self) -> Option<usize> {
+        self.parting
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.trace.display(&self.observables).fmt(f)
+    }
+}

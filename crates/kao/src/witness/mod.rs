@@ -1,0 +1,175 @@
+//! From a search's path to a counterexample that is worth showing, and that has been checked.
+
+mod replay;
+mod run;
+mod shrink;
+
+pub(crate) use replay::Replay;
+
+use std::sync::Arc;
+
+use kao_syntax::Names;
+
+use crate::budget::Work;
+use crate::guards::{Atom, Guard, Guards};
+use crate::machine::{Alphabet, Label, State};
+use crate::search::{Letter, Path, Problem, Reading};
+use crate::{Counterexample, Side, Trace};
+use run::Runner;
+
+/// A letter with its atom spelled out, as the variables that are true.
+#[derive(Clone, Debug)]
+pub(crate) struct Symbol {
+    label: Label,
+    trues: Box<[u32]>,
+}
+
+/// Where the states of the two sides lie in [`Word::stored`].
+#[derive(Clone, Copy)]
+struct Place([usize; 3]);
+
+/// A word that `side` has and the other side lacks, with its run.
+pub(crate) struct Word {
+    pub side: Side,
+    pub letters: Vec<Symbol>,
+    /// Before each letter and after the last, the states of `side` and of the other side.
+    places: Vec<Place>,
+    stored: Vec<State>,
+}
+
+impl Word {
+    /// Spells `path` out under `meaning`, and gives it if it tells the sides apart there.
+    pub fn confirm(
+        problem: &Problem,
+        guards: &mut Guards,
+        path: &Path,
+        meaning: Reading,
+    ) -> Work<Option<Word>> {
+        let Some(letters) = reread(&problem.machine.alphabet, guards, path, meaning)? else {
+            return Ok(None);
+        };
+        let mut account = guards.budget.account();
+        let mut word = Word {
+            side: path.side,
+            letters: Vec::with_capacity(letters.len()),
+            places: Vec::new(),
+            stored: Vec::new(),
+        };
+        let mut to = [problem.side(path.side).to_vec(), problem.side(path.side.other()).to_vec()];
+        let mut place = word.store(&to);
+        word.places.push(place);
+        let mut runner = Runner::new(&problem.machine, guards, meaning);
+        for Letter { label, atom } in letters {
+            let symbol = runner.step_and_spell(word.at(place), label, atom, &mut to)?;
+            account.add(96 + 4 * (symbol.trues.len() + to[0].len() + to[1].len()));
+            place = word.store(&to);
+            word.letters.push(symbol);
+            word.places.push(place);
+        }
+        Ok(runner.tells_apart(word.at(place)).then_some(word))
+    }
+
+    /// The memory of the word, and of the trace that it becomes.
+    pub fn bytes(&self) -> usize {
+        self.letters.len() * 128 + self.stored.len() * 4
+    }
+
+    fn store(&mut self, [has, lacks]: &[Vec<State>; 2]) -> Place {
+        let start = self.stored.len();
+        self.stored.extend(has.iter().chain(lacks));
+        Place([start, start + has.len(), self.stored.len()])
+    }
+
+    fn at(&self, Place([start, middle, end]): Place) -> [&[State]; 2] {
+        [&self.stored[start..middle], &self.stored[middle..end]]
+    }
+
+    fn states(&self, position: usize) -> [&[State]; 2] {
+        self.at(self.places[position])
+    }
+
+    /// For each state, whether the side that has the word is in it more than once.
+    fn repeated_states(&self) -> Vec<bool> {
+        let bound = self.stored.iter().max().map_or(0, |state| state.index() + 1);
+        let (mut seen, mut repeated) = (vec![false; bound], vec![false; bound]);
+        for state in self.places.iter().flat_map(|&place| self.at(place)[0]) {
+            repeated[state.index()] = std::mem::replace(&mut seen[state.index()], true);
+        }
+        repeated
+    }
+
+    /// The word with the names of its actions and observables.
+    pub fn into_counterexample(
+        self,
+        alphabet: &Alphabet,
+        names: &Names,
+        meaning: Reading,
+    ) -> Counterexample {
+        let mut texts: rustc_hash::FxHashMap<_, Arc<str>> = Default::default();
+        let mut text = |name| texts.entry(name).or_insert_with(|| names.text(name).into()).clone();
+        let followed =
+            (0..self.letters.len()).find(|&position| self.states(position + 1)[1].is_empty());
+        let (mut events, mut parting) = (Vec::with_capacity(self.letters.len()), None);
+        for (position, Symbol { label, trues }) in self.letters.into_iter().enumerate() {
+            if label == Label::OBSERVE || meaning == Reading::Guarded {
+                let mut trues: Vec<_> =
+                    trues.iter().map(|&variable| alphabet.observables[variable as usize]).collect();
+                trues.sort_unstable();
+                events.push(Trace::Atom(trues.into_iter().map(&mut text).collect()));
+            }
+            if label.is_action() {
+                events.push(Trace::Action(text(alphabet.name(label))));
+            }
+            // A guarded string's last atom is the question whether the program may end.
+            if followed == Some(position) && (label.is_action() || meaning != Reading::Guarded) {
+                parting = Some(events.len() - 1);
+            }
+        }
+        let mut observables = alphabet.observables.clone();
+        observables.sort_unstable();
+        let observables = observables.into_iter().map(text).collect();
+        Counterexample { side: self.side, trace: Trace::Seq(events), observables, parting }
+    }
+}
+
+/// The letters under `meaning` that follow the same edges as `path`, if there are any.
+fn reread(
+    alphabet: &Alphabet,
+    guards: &mut Guards,
+    path: &Path,
+    meaning: Reading,
+) -> Work<Option<Vec<Letter>>> {
+    if path.reading == Reading::Guarded
+        || (path.reading != Reading::Letters && meaning != Reading::Guarded)
+    {
+        return Ok(Some(path.letters.clone()));
+    }
+    let mut letters = Vec::with_capacity(path.letters.len() + 1);
+    // A guarded string has one atom for each run of observations: for tests a model of them
+    // all, and for atoms the first, which is a guess.
+    let (mut tests, mut observed): (Vec<Guard>, _) = (Vec::new(), None);
+    let last = Letter { label: Label::SILENT, atom: Atom::BLANK };
+    for letter in path.letters.iter().chain((meaning == Reading::Guarded).then_some(&last)) {
+        let is_test = !letter.label.is_action() && letter.label != Label::SILENT;
+        if letter.label == Label::OBSERVE {
+            observed.get_or_insert(letter.atom);
+        } else if is_test {
+            tests.push(alphabet.guard(letter.label));
+        }
+        if is_test && meaning == Reading::Guarded {
+            continue;
+        }
+        let atom = if tests.is_empty() {
+            Some(observed.take().unwrap_or(Atom::BLANK))
+        } else {
+            guards.solve(&tests)?
+        };
+        let Some(atom) = atom else { return Ok(None) };
+        tests.clear();
+        letters.push(Letter {
+            label: if letter.label.is_action() { letter.label } else { Label::OBSERVE },
+            atom,
+        });
+    }
+    Ok(Some(letters))
+}
