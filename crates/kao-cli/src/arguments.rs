@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use kao::{Algorithm, Checker, Reader, Theory};
+use kao::{Algorithm, Checker, Form, Notation, Reader, Theory};
 
 /// Decides whether two programs behave the same, or one refines the other, and shows a trace when
 /// they do not.
@@ -48,6 +48,41 @@ Examples:
 Example:
   kao compare 'if p & q { a }' 'if p { if q { a } }'")]
     Compare(Compare),
+
+    /// Show a term's derivatives, or the bisimulation for a claim
+    #[command(after_help = "\
+Examples:
+  kao derive 'while p { a }'
+  kao derive 'p & q = p; q'")]
+    Derive(Subject),
+
+    /// Print an equivalent term that is closed under contraction
+    #[command(after_help = "\
+Examples:
+  kao closure --obs p,q 'p; q'
+  kao closure --obs p,q 'p; q' --system --atomic
+  kao closure --obs p 'p; p' --is-closed")]
+    Closure(Closure),
+
+    /// Print or draw a term's automaton
+    #[command(after_help = "\
+Examples:
+  kao automaton 'while p { a }' --format svg > loop.svg
+  kao automaton '(a + b)*; a' --form minimal --format mata")]
+    Automaton(Automaton),
+
+    /// List a term's shortest traces
+    #[command(after_help = "\
+Example:
+  kao traces 'while p { a }' -n 3")]
+    Traces(Traces),
+
+    /// Confirm a certificate, without trusting the engine
+    #[command(after_help = "\
+Example:
+  kao check claims.kao --certificate claims.cert
+  kao verify claims.kao claims.cert")]
+    Verify(Verify),
 }
 
 #[derive(Args)]
@@ -63,6 +98,10 @@ pub struct Check {
     /// The format of the input
     #[arg(long, value_name = "FORMAT", default_value = "kao")]
     pub from: Format,
+
+    /// Write the evidence for every verdict to this file, for `kao verify`
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
 
     #[command(flatten)]
     pub language: Language,
@@ -84,6 +123,96 @@ pub struct Compare {
 
     #[command(flatten)]
     pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    /// The term, such as 'while p { a }'
+    #[arg(value_name = "TERM")]
+    pub text: String,
+
+    /// How terms are written
+    #[arg(long, value_name = "NAME", default_value = "ascii", ignore_case = true, value_parser = notation())]
+    pub notation: Notation,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Closure {
+    /// Label edges with sums of atoms, as the paper does
+    #[arg(long)]
+    pub atomic: bool,
+
+    /// Also print the linear system (M, x) and the matrix star
+    #[arg(long)]
+    pub system: bool,
+
+    /// Only say whether the term is closed; the exit status is 1 if not
+    #[arg(long, conflicts_with_all = ["atomic", "system"])]
+    pub is_closed: bool,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Automaton {
+    /// The format of the output
+    #[arg(long, value_name = "FORMAT", default_value = "dot")]
+    pub format: Export,
+
+    /// Which automaton
+    #[arg(long, value_name = "FORM", default_value = "syntactic", value_parser = form())]
+    pub form: Form,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Traces {
+    /// How many traces
+    #[arg(long, short = 'n', value_name = "N", default_value = "10")]
+    pub count: usize,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The file with the claims; `-` is standard input
+    pub file: PathBuf,
+
+    /// The certificate that `kao check --certificate` wrote
+    pub certificate: PathBuf,
+
+    /// The format of the file [default: whichever it is in]
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<Format>,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Threads,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Export {
+    /// For Graphviz
+    Dot,
+    /// A picture
+    Svg,
+    /// For `kao nfa` and the Mata library
+    Mata,
+    /// States and transitions
+    Json,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -117,13 +246,19 @@ pub struct Limits {
 }
 
 #[derive(Args)]
-pub struct Search {
+pub struct Threads {
     #[command(flatten)]
     pub limits: Limits,
 
     /// The most threads to use [default: one a core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub struct Search {
+    #[command(flatten)]
+    pub threads: Threads,
 
     /// How sequential claims are searched
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithm())]
@@ -132,10 +267,12 @@ pub struct Search {
 
 impl Language {
     pub fn reader(&self, limits: &Limits) -> Reader {
-        let reader = Reader::new()
-            .observables(self.obs.iter().flat_map(|list| names(list)))
-            .memory(limits.memory);
+        let reader = Reader::new().observables(self.observables()).memory(limits.memory);
         self.theory.into_iter().fold(reader, Reader::theory)
+    }
+
+    pub fn observables(&self) -> impl Iterator<Item = &str> {
+        self.obs.iter().flat_map(|list| names(list))
     }
 }
 
@@ -147,9 +284,7 @@ fn names(list: &str) -> Vec<&str> {
         character == ',' && !quoted
     });
     let parts = parts.map(str::trim).filter(|name| !name.is_empty());
-    parts
-        .map(|name| name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name))
-        .collect()
+    parts.map(|name| name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name)).collect()
 }
 
 impl Limits {
@@ -160,22 +295,35 @@ impl Limits {
 
 impl Search {
     pub fn checker(&self) -> Checker {
-        self.limits.checker().algorithm(self.algorithm)
+        self.threads.limits.checker().algorithm(self.algorithm)
     }
 }
 
 fn theory() -> impl TypedValueParser<Value = Theory> {
-    PossibleValuesParser::new(Theory::ALL.iter().map(|theory| theory.name()))
-        .try_map(|name| name.parse::<Theory>())
+    PossibleValuesParser::new(Theory::ALL.iter().map(|theory| theory.name())).try_map(|name| name.parse::<Theory>())
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    PossibleValuesParser::new(["auto", "hkc", "antichain"]).map(|name| {
-        match name.to_ascii_lowercase().as_str() {
-            "hkc" => Algorithm::Hkc,
-            "antichain" => Algorithm::Antichain,
-            _ => Algorithm::Auto,
-        }
+    PossibleValuesParser::new(["auto", "hkc", "antichain"]).map(|name| match name.to_ascii_lowercase().as_str() {
+        "hkc" => Algorithm::Hkc,
+        "antichain" => Algorithm::Antichain,
+        _ => Algorithm::Auto,
+    })
+}
+
+fn notation() -> impl TypedValueParser<Value = Notation> {
+    PossibleValuesParser::new(["ascii", "unicode", "latex"]).map(|name| match name.to_ascii_lowercase().as_str() {
+        "unicode" => Notation::Unicode,
+        "latex" => Notation::Latex,
+        _ => Notation::Ascii,
+    })
+}
+
+fn form() -> impl TypedValueParser<Value = Form> {
+    PossibleValuesParser::new(["syntactic", "deterministic", "minimal"]).map(|name| match name.as_str() {
+        "deterministic" => Form::Deterministic,
+        "minimal" => Form::Minimal,
+        _ => Form::Syntactic,
     })
 }
 
@@ -186,8 +334,6 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn mebibytes(text: &str) -> Result<usize, &'static str> {
-    let mebibytes = text
-        .parse::<NonZeroUsize>()
-        .map_err(|_| "give a whole number of MiB above 0, such as 512")?;
+    let mebibytes = text.parse::<NonZeroUsize>().map_err(|_| "give a whole number of MiB above 0, such as 512")?;
     Ok(mebibytes.get().saturating_mul(1 << 20))
 }

@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::time::Instant;
 
-use kao::{Document, Outcome, Reader, Reason, Statement, Undeclared, Verdict};
+use kao::{Checker, Document, Outcome, Reader, Reason, Statement, Undeclared, Verdict};
 use serde::Serialize;
 
 use crate::arguments::{Check, Format};
+use crate::certificate::Certificate;
 use crate::diagnostic::Failure;
 use crate::output::{Output, json_line};
 use crate::render::{self, FAINT, counted};
@@ -30,15 +31,11 @@ impl Input<'_> {
     }
 
     fn size(&self) -> u64 {
-        if let Input::File(path) = self {
-            path.metadata().map_or(0, |metadata| metadata.len())
-        } else {
-            0
-        }
+        if let Input::File(path) = self { path.metadata().map_or(0, |metadata| metadata.len()) } else { 0 }
     }
 
     fn read(&self, reader: &Reader, arguments: &Check) -> Result<Document, Failure> {
-        let memory = arguments.search.limits.memory;
+        let memory = arguments.search.threads.limits.memory;
         let document = match (self, arguments.from) {
             (Input::File(path), Format::Kao) => reader.document(input::read(path, memory)?),
             (Input::File(path), Format::Gkat) => reader.gkat(input::read(path, memory)?),
@@ -59,7 +56,7 @@ enum Done<'a> {
     Failed(&'a Failure),
     Rejected(Failure),
     Noted(String),
-    Decided { text: String, holds: bool, status: Status },
+    Decided { text: String, line: usize, outcome: Box<Outcome>, status: Status },
 }
 
 #[derive(Serialize)]
@@ -87,22 +84,18 @@ struct Tally {
 pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
     let started = Instant::now();
     let texts = arguments.claims.iter().map(|text| Input::Text(text));
-    let inputs: Vec<Input> =
-        arguments.files.iter().map(|path| Input::File(path)).chain(texts).collect();
-    let reader = arguments.language.reader(&arguments.search.limits);
-    let (scheduler, mut tally) = (Scheduler::new(&arguments.search), Tally::default());
+    let inputs: Vec<Input> = arguments.files.iter().map(|path| Input::File(path)).chain(texts).collect();
+    let reader = arguments.language.reader(&arguments.search.threads.limits);
+    let (scheduler, mut tally) = (Scheduler::new(&arguments.search.threads), Tally::default());
+    let mut certificate =
+        arguments.certificate.as_deref().map(|path| Certificate::new(path, &arguments.files)).transpose()?;
     let mut rest = &inputs[..];
     while !rest.is_empty() {
         let batch;
-        (batch, rest) = rest.split_at(batch_length(rest, arguments.search.limits.memory));
+        (batch, rest) = rest.split_at(batch_length(rest, arguments.search.threads.limits.memory));
         let mut documents = Vec::new();
-        scheduler.run(
-            batch,
-            |input| (input.name(), input.read(&reader, arguments)),
-            |read| documents.push(read),
-        );
-        let tasks: Vec<Task> =
-            documents.iter().flat_map(|(name, document)| tasks(name, document)).collect();
+        scheduler.run(batch, |input| (input.name(), input.read(&reader, arguments)), |read| documents.push(read));
+        let tasks: Vec<Task> = documents.iter().flat_map(|(name, document)| tasks(name, document)).collect();
         let claims = tasks.iter().filter(|task| matches!(task, Task::Decide(..))).count();
         output.expect_steps(claims);
         let work = |task: &_| match *task {
@@ -111,27 +104,32 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
             Task::Decide(file, statement) => {
                 let claim = statement.claim();
                 let lacked_memory = |result: &Result<Outcome, _>| {
-                    result.as_ref().is_ok_and(|outcome| {
-                        matches!(outcome.verdict(), Verdict::Unknown(Reason::Memory(_)))
-                    })
+                    result
+                        .as_ref()
+                        .is_ok_and(|outcome| matches!(outcome.verdict(), Verdict::Unknown(Reason::Memory(_))))
                 };
-                match scheduler.search(
-                    claims,
-                    |checker| checker.check(&claim, statement.theory()),
-                    lacked_memory,
-                ) {
-                    Ok(outcome) => report(output, arguments.from, file, statement, &outcome),
+                let decide = if arguments.certificate.is_some() { Checker::certify } else { Checker::check };
+                let decide = |time, memory| {
+                    decide(&arguments.search.checker().timeout(time).memory(memory), &claim, statement.theory())
+                };
+                match scheduler.share(claims, decide, lacked_memory) {
+                    Ok(outcome) => report(output, arguments.from, file, statement, outcome),
                     Err(error) => Done::Rejected(Failure::of(file, &error)),
                 }
             }
         };
-        scheduler.run(&tasks, work, |done| tally.deliver(output, done));
+        scheduler.run(&tasks, work, |done| {
+            if let (Done::Decided { line, outcome, .. }, Some(certificate)) = (&done, &mut certificate) {
+                certificate.add(*line, outcome);
+            }
+            tally.deliver(output, done);
+        });
     }
     output.end_progress();
     if !output.json && tally.hold + tally.fail + tally.unknown > 0 {
         output.print(&tally.summary(output, started.elapsed().as_secs_f64()));
     }
-    Ok(tally.status)
+    certificate.map_or(Ok(()), Certificate::finish).map(|()| tally.status)
 }
 
 fn batch_length(inputs: &[Input], memory: usize) -> usize {
@@ -150,8 +148,7 @@ fn tasks<'a>(name: &'a str, document: &'a Result<Document, Failure>) -> Vec<Task
     match document {
         Err(failure) => vec![Task::Fail(failure)],
         Ok(document) => {
-            let note =
-                Some(render::undeclared(&document.undeclared())).filter(|note| !note.is_empty());
+            let note = Some(render::undeclared(&document.undeclared())).filter(|note| !note.is_empty());
             note.map(Task::Note)
                 .into_iter()
                 .chain(document.statements().map(|statement| Task::Decide(name, statement)))
@@ -160,13 +157,8 @@ fn tasks<'a>(name: &'a str, document: &'a Result<Document, Failure>) -> Vec<Task
     }
 }
 
-fn report<'a>(
-    output: &Output,
-    format: Format,
-    file: &str,
-    statement: Statement,
-    outcome: &Outcome,
-) -> Done<'a> {
+fn report<'a>(output: &Output, format: Format, file: &str, statement: Statement, decided: Outcome) -> Done<'a> {
+    let outcome = &decided;
     let status = match outcome.verdict() {
         Verdict::Unknown(_) => Status::Unknown,
         _ if outcome.holds() == statement.expects_to_hold() => Status::Expected,
@@ -175,14 +167,7 @@ fn report<'a>(
     let (line, name) = (statement.line(), statement.name());
     let text = if output.json {
         let expected = if statement.expects_to_hold() { "holds" } else { "fails" };
-        json_line(&Record {
-            file,
-            line,
-            name,
-            expected,
-            outcome,
-            undeclared: statement.undeclared(),
-        })
+        json_line(&Record { file, line, name, expected, outcome, undeclared: statement.undeclared() })
     } else {
         let mut columns = vec![
             output.paint(render::style(status), format_args!("{:7}", outcome.verdict().name())),
@@ -197,9 +182,7 @@ fn report<'a>(
         }
         match (status, statement.expects_to_hold()) {
             (Status::Expected, false) => columns.push(output.paint(FAINT, "(as expected)")),
-            (Status::Unexpected, false) => {
-                columns.push(output.paint(render::style(status), "(expected to fail)"))
-            }
+            (Status::Unexpected, false) => columns.push(output.paint(render::style(status), "(expected to fail)")),
             (Status::Unexpected, true) if file != "-e" => {
                 columns.push(output.paint(render::style(status), "(expected to hold)"))
             }
@@ -207,7 +190,7 @@ fn report<'a>(
         }
         columns.join("  ").trim_end().to_owned() + "\n" + &render::explanation(output, outcome)
     };
-    Done::Decided { text, holds: outcome.holds(), status }
+    Done::Decided { text, line, outcome: Box::new(decided), status }
 }
 
 impl Tally {
@@ -216,12 +199,12 @@ impl Tally {
             Done::Noted(note) => return output.tell(note),
             Done::Failed(failure) => failure,
             Done::Rejected(failure) => failure,
-            Done::Decided { text, holds, status } => {
+            Done::Decided { text, outcome, status, .. } => {
                 output.print(text);
                 output.step_done();
                 self.status = self.status.max(*status);
                 self.unexpected += usize::from(*status == Status::Unexpected);
-                match (status, holds) {
+                match (status, outcome.holds()) {
                     (Status::Unknown, _) => self.unknown += 1,
                     (_, true) => self.hold += 1,
                     (_, false) => self.fail += 1,
@@ -234,22 +217,18 @@ impl Tally {
     }
 
     fn summary(&self, output: &Output, seconds: f64) -> String {
-        let verb = |count: usize, verb: &str| {
-            format!("{count} {verb}{}", if count == 1 { "s" } else { "" })
-        };
+        let verb = |count: usize, verb: &str| format!("{count} {verb}{}", if count == 1 { "s" } else { "" });
         let counts = [
             (self.hold, verb(self.hold, "hold")),
             (self.fail, verb(self.fail, "fail")),
             (self.unknown, format!("{} unknown", self.unknown)),
         ];
-        let counts: Vec<_> =
-            counts.into_iter().filter(|count| count.0 > 0).map(|count| count.1).collect();
+        let counts: Vec<_> = counts.into_iter().filter(|count| count.0 > 0).map(|count| count.1).collect();
         let mut remarks = Vec::new();
         if self.unexpected > 0 {
             remarks.push(format!("{} not as expected", self.unexpected));
         } else {
-            remarks
-                .push(if self.unknown > 0 { "none unexpected" } else { "all as expected" }.into());
+            remarks.push(if self.unknown > 0 { "none unexpected" } else { "all as expected" }.into());
         }
         if self.bad_inputs > 0 {
             remarks.push(format!("{} with errors", counted(self.bad_inputs, "input")));

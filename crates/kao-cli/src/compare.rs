@@ -10,44 +10,34 @@ use crate::render::{self, STRONG};
 use crate::schedule::Scheduler;
 
 pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
-    let reader = arguments.language.reader(&arguments.search.limits);
-    let ([left, right], undeclared) =
-        reader.terms([&arguments.left, &arguments.right]).map_err(|error| {
-            Failure::of(
-                if reader.term(&arguments.left).is_err() { "left term" } else { "right term" },
-                &error,
-            )
-        })?;
+    let reader = arguments.language.reader(&arguments.search.threads.limits);
+    let ([left, right], undeclared) = reader.terms([&arguments.left, &arguments.right]).map_err(|error| {
+        Failure::of(if reader.term(&arguments.left).is_err() { "left term" } else { "right term" }, &error)
+    })?;
     output.tell(&render::undeclared(&undeclared));
-    let theories = arguments
-        .language
-        .theory
-        .map_or_else(|| (&left + &right).theories(), |theory| vec![theory]);
+    let theories = arguments.language.theory.map_or_else(|| (&left + &right).theories(), |theory| vec![theory]);
 
-    let (scheduler, mut status) = (Scheduler::new(&arguments.search), Status::Expected);
+    let (scheduler, mut status) = (Scheduler::new(&arguments.search.threads), Status::Expected);
     let lacked_memory = |result: &Result<Comparison, _>| {
         result.as_ref().is_ok_and(|found| matches!(found.reason(), Some(Reason::Memory(_))))
     };
     let work = |&theory: &_| {
-        scheduler.search(
+        scheduler.share(
             theories.len(),
-            |checker| checker.compare(&left, &right, theory),
+            |time, memory| arguments.search.checker().timeout(time).memory(memory).compare(&left, &right, theory),
             lacked_memory,
         )
     };
     output.expect_steps(theories.len());
     scheduler.run(&theories, work, |result| {
         output.step_done();
-        status = status.max(
-            result.map_or_else(|error| output.fail(&error.into()), |found| report(output, &found)),
-        );
+        status = status.max(result.map_or_else(|error| output.fail(&error.into()), |found| report(output, &found)));
     });
     Ok(status)
 }
 
 fn report(output: &Output, comparison: &Comparison) -> Status {
-    let status =
-        if comparison.order() == Order::Unknown { Status::Unknown } else { Status::Expected };
+    let status = if comparison.order() == Order::Unknown { Status::Unknown } else { Status::Expected };
     if output.json {
         output.print(&json_line(comparison));
         return status;
@@ -58,11 +48,7 @@ fn report(output: &Output, comparison: &Comparison) -> Status {
         .map(|found| format!("only {:6} {}", format!("{}:", found.side()), render::trace(found)))
         .collect();
     details.extend(comparison.reason().map(Reason::to_string));
-    let order = if details.is_empty() {
-        comparison.order().to_string()
-    } else {
-        format!("{:14}", comparison.order())
-    };
+    let order = if details.is_empty() { comparison.order().to_string() } else { format!("{:14}", comparison.order()) };
     output.print(&format!(
         "{:6}{}{}\n",
         comparison.theory(),

@@ -4,8 +4,8 @@ use std::fmt;
 
 use kao::Location;
 use miette::{
-    Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError,
-    MietteSpanContents, SourceCode, SourceSpan, SpanContents, ThemeStyles,
+    Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode,
+    SourceSpan, SpanContents, ThemeStyles,
 };
 
 use crate::Status;
@@ -29,28 +29,18 @@ struct Place {
 impl Failure {
     /// A fault in `input` as a whole. Both it and `help` may be empty.
     pub fn new(input: &str, message: impl fmt::Display, help: &str) -> Failure {
-        let message =
-            if input.is_empty() { message.to_string() } else { format!("{input}: {message}") };
-        Failure {
-            status: Status::BadInput,
-            message: printable(&message).into_owned(),
-            help: help.into(),
-            place: None,
-        }
+        let message = if input.is_empty() { message.to_string() } else { format!("{input}: {message}") };
+        Failure { status: Status::BadInput, message: printable(&message).into_owned(), help: help.into(), place: None }
     }
 
     /// The library's `error` about `input`.
     pub fn of(input: &str, error: &kao::Error) -> Failure {
-        let place = error.location().map(|location| {
-            Box::new(Place { input: printable(input).into_owned(), location: location.clone() })
-        });
+        let place = error
+            .location()
+            .map(|location| Box::new(Place { input: printable(input).into_owned(), location: location.clone() }));
         let status = if error.limit().is_some() { Status::Unknown } else { Status::BadInput };
         let input = if place.is_some() { "" } else { input };
-        Failure {
-            status,
-            place,
-            ..Failure::new(input, error.message(), error.help().unwrap_or(""))
-        }
+        Failure { status, place, ..Failure::new(input, error.message(), error.help().unwrap_or("")) }
     }
 
     pub fn render(&self, colour: bool) -> String {
@@ -58,8 +48,7 @@ impl Failure {
         theme.styles = if colour { ThemeStyles::ansi() } else { ThemeStyles::none() };
         theme.characters.error = "error:".into();
         let mut text = String::new();
-        let handler =
-            GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_links(false);
         match handler.render_report(&mut text, self) {
             Ok(()) => text.trim_start().to_owned(),
             Err(_) => format!("error: {self}\n"),
@@ -104,8 +93,7 @@ impl SourceCode for Place {
         _: usize,
         _: usize,
     ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let (text, line, column) =
-            (self.location.excerpt().0, self.location.line() - 1, self.location.column() - 1);
+        let (text, line, column) = (self.location.excerpt().0, self.location.line() - 1, self.location.column() - 1);
         Ok(Box::new(MietteSpanContents::new_named(
             self.input.clone(),
             text.as_bytes(),

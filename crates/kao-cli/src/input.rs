@@ -15,18 +15,13 @@ pub fn name(path: &Path) -> String {
 
 /// The bytes at `path`, or of standard input for `-`, if they fit in `memory`.
 pub fn read(path: &Path, memory: usize) -> Result<Vec<u8>, Failure> {
-    let limit = MAX_BYTES.min(memory);
+    read_up_to(path, MAX_BYTES.min(memory))
+}
+
+pub fn read_up_to(path: &Path, limit: usize) -> Result<Vec<u8>, Failure> {
     let too_large = || {
-        let (kind, help) = if limit < MAX_BYTES {
-            ("memory limit", "raise --memory")
-        } else {
-            ("limit", "split it")
-        };
-        Failure::new(
-            &name(path),
-            format!("the input is larger than the {kind} of {} MiB", limit >> 20),
-            help,
-        )
+        let (kind, help) = if limit != MAX_BYTES { ("memory limit", "raise --memory") } else { ("limit", "split it") };
+        Failure::new(&name(path), format!("the input is larger than the {kind} of {} MiB", limit >> 20), help)
     };
     let unreadable = |error: io::Error| {
         let help = match error.kind() {
@@ -51,4 +46,18 @@ pub fn read(path: &Path, memory: usize) -> Result<Vec<u8>, Failure> {
         file.take(limit as u64 + 1).read_to_end(&mut bytes)
     };
     if read.map_err(unreadable)? > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Fails if writing to `path` would destroy one of `inputs`, or claims that someone has written.
+pub fn protect(path: &Path, inputs: &[std::path::PathBuf]) -> Result<(), Failure> {
+    let Ok(target) = path.canonicalize() else { return Ok(()) };
+    let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target));
+    if is_input || target.extension().is_some_and(|extension| extension == "kao") {
+        return Err(Failure::new(
+            &name(path),
+            "this file holds claims, and would be overwritten",
+            "name another file for the output",
+        ));
+    }
+    Ok(())
 }

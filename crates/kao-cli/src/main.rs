@@ -1,13 +1,16 @@
 //! The `kao` program: arguments, files and rendering. The deciding is all in the library.
 
 mod arguments;
+mod certificate;
 mod check;
 mod compare;
+mod constructions;
 mod diagnostic;
 mod input;
 mod output;
 mod render;
 mod schedule;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -32,6 +35,11 @@ fn main() -> ExitCode {
     let status = match &arguments.command {
         Command::Check(check) => check::run(check, &output),
         Command::Compare(compare) => compare::run(compare, &output),
+        Command::Derive(subject) => constructions::derive(subject, &output),
+        Command::Closure(closure) => constructions::closure(closure, &output),
+        Command::Automaton(automaton) => constructions::automaton(automaton, &output),
+        Command::Traces(traces) => constructions::traces(traces, &output),
+        Command::Verify(verify) => verify::run(verify, &output),
     };
     ExitCode::from(match status.unwrap_or_else(|failure| output.fail(&failure)) {
         Status::Expected => 0,

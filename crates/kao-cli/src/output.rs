@@ -30,8 +30,7 @@ impl Output {
     pub fn new(json: bool) -> Output {
         let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-        let (colour, colour_errors) =
-            (wanted && io::stdout().is_terminal(), wanted && io::stderr().is_terminal());
+        let (colour, colour_errors) = (wanted && io::stdout().is_terminal(), wanted && io::stderr().is_terminal());
         Output { json, colour, colour_errors, progress: OnceLock::new() }
     }
 
@@ -85,8 +84,7 @@ impl Output {
     pub fn expect_steps(&self, steps: usize) {
         self.progress.get_or_init(|| {
             io::stderr().is_terminal().then(|| {
-                let style =
-                    ProgressStyle::with_template("{spinner} {pos} of {len} done after {elapsed}");
+                let style = ProgressStyle::with_template("{spinner} {pos} of {len} done after {elapsed}");
                 let bar = ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden());
                 bar.set_style(style.expect("the template is well formed"));
                 let progress = (bar, Arc::new(Mutex::new(false)));

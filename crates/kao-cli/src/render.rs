@@ -30,15 +30,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return text.into();
     }
-    text.chars()
-        .map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() })
-        .collect()
+    text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }
 
 /// The start of `text` on one line, with runs of space as one.
 pub fn abridged(text: &str, width: usize) -> String {
-    let mut characters =
-        text.split_whitespace().flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
+    let mut characters = text.split_whitespace().flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
     let mut line: String = characters.by_ref().take(width).collect();
     line.extend(characters.next().map(|_| '…'));
     printable(&line).into_owned()
@@ -54,19 +51,14 @@ pub fn duration(seconds: f64) -> String {
 
 /// The line that says how undeclared names were read, or nothing.
 pub fn undeclared(names: &Undeclared) -> String {
-    if names.is_empty() {
-        String::new()
-    } else {
-        format!("note: undeclared names read as {names}\n")
-    }
+    if names.is_empty() { String::new() } else { format!("note: undeclared names read as {names}\n") }
 }
 
 /// The trace on one line. A long word shows its ends and the place where the sides part.
 pub fn trace(counterexample: &Counterexample) -> String {
     const WHOLE: usize = 60;
     const AROUND: usize = 10;
-    let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > WHOLE)
-    else {
+    let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > WHOLE) else {
         let is_empty = counterexample.trace().letters().is_some_and(|letters| letters.is_empty());
         return if is_empty { "1 (the empty trace)".into() } else { counterexample.to_string() };
     };
@@ -74,9 +66,7 @@ pub fn trace(counterexample: &Counterexample) -> String {
     let is_shown = |index: usize| anchors.iter().any(|anchor| anchor.abs_diff(index) < AROUND);
     let (mut stretches, mut start) = (Vec::new(), 0);
     while start < letters.len() {
-        let end = (start..letters.len())
-            .find(|&index| is_shown(index) != is_shown(start))
-            .unwrap_or(letters.len());
+        let end = (start..letters.len()).find(|&index| is_shown(index) != is_shown(start)).unwrap_or(letters.len());
         stretches.push(if is_shown(start) {
             Trace::Seq(letters[start..end].iter().copied().cloned().collect())
                 .display(counterexample.observables())
@@ -99,36 +89,22 @@ pub fn explanation(output: &Output, outcome: &Outcome) -> String {
         Verdict::Fails(counterexample) => {
             let (side, shown) = (counterexample.side(), trace(counterexample));
             line(format!("only the {side} side has the trace  {}", output.paint(STRONG, &shown)));
-            if let Some(letters) =
-                counterexample.trace().letters().filter(|letters| letters.len() > 1)
-            {
+            if let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > 1) {
                 line(match counterexample.parting() {
                     Some(index) => {
                         let letter = letters[index].display(counterexample.observables());
-                        format!(
-                            "the {} side cannot follow at step {}: {letter}",
-                            side.other(),
-                            index + 1
-                        )
+                        format!("the {} side cannot follow at step {}: {letter}", side.other(), index + 1)
                     }
-                    None => format!(
-                        "the {} side can follow every step, but cannot end there",
-                        side.other()
-                    ),
+                    None => format!("the {} side can follow every step, but cannot end there", side.other()),
                 });
             }
             if counterexample.observables().len() > 6 && shown.contains('{') {
-                line(output.paint(
-                    FAINT,
-                    "{…} is one look at the state, and lists the observables that are true",
-                ));
+                line(output.paint(FAINT, "{…} is one look at the state, and lists the observables that are true"));
             }
         }
     }
     if let Some(theory) = outcome.holds_in() {
-        line(format!(
-            "it holds in {theory}, where only an action can change what a condition reads"
-        ));
+        line(format!("it holds in {theory}, where only an action can change what a condition reads"));
     }
     text
 }

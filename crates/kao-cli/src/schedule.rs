@@ -3,14 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, RwLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use kao::Checker;
-
-use crate::arguments::Search;
+use crate::arguments::Threads;
 
 pub struct Scheduler<'a> {
-    search: &'a Search,
+    threads: &'a Threads,
     /// The threads beside the main one. None starts until there are two tasks.
     helpers: OnceLock<Option<rayon::ThreadPool>>,
     /// Shared by tasks that keep to their share of the memory, and held alone by one that cannot.
@@ -18,44 +16,32 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(search: &'a Search) -> Self {
-        Scheduler { search, helpers: OnceLock::new(), memory: RwLock::new(()) }
+    pub fn new(threads: &'a Threads) -> Self {
+        Scheduler { threads, helpers: OnceLock::new(), memory: RwLock::new(()) }
     }
 
     fn helpers(&self, tasks: usize) -> Option<&rayon::ThreadPool> {
         let start = || {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
             // More threads than cores would only spend each other's time limits.
-            let helpers = self.search.jobs.map_or(cores, usize::from).min(cores) - 1;
-            (helpers > 0).then(|| {
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(helpers)
-                    .stack_size(8 << 20)
-                    .build()
-                    .ok()
-            })?
+            let helpers = self.threads.jobs.map_or(cores, usize::from).min(cores) - 1;
+            (helpers > 0)
+                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).stack_size(8 << 20).build().ok())?
         };
         if tasks > 1 { self.helpers.get_or_init(start).as_ref() } else { None }
     }
 
     /// Calls `work` on each task, and `deliver` on each result as soon as those before it are in.
-    pub fn run<T: Sync, R: Send>(
-        &self,
-        tasks: &[T],
-        work: impl Fn(&T) -> R + Sync,
-        mut deliver: impl FnMut(R) + Send,
-    ) {
+    pub fn run<T: Sync, R: Send>(&self, tasks: &[T], work: impl Fn(&T) -> R + Sync, mut deliver: impl FnMut(R) + Send) {
         let Some(helpers) = self.helpers(tasks.len()) else {
             return tasks.iter().map(work).for_each(deliver);
         };
-        let (taken, results) =
-            (AtomicUsize::new(0), Mutex::new((0, BTreeMap::new(), &mut deliver)));
+        let (taken, results) = (AtomicUsize::new(0), Mutex::new((0, BTreeMap::new(), &mut deliver)));
         let worker = || {
             loop {
                 let index = taken.fetch_add(1, Ordering::Relaxed);
                 let Some(result) = tasks.get(index).map(&work) else { break };
-                let (next, waiting, deliver) =
-                    &mut *results.lock().expect("no worker has panicked");
+                let (next, waiting, deliver) = &mut *results.lock().expect("no worker has panicked");
                 waiting.insert(index, result);
                 while let Some(result) = waiting.remove(next) {
                     deliver(result);
@@ -69,27 +55,25 @@ impl<'a> Scheduler<'a> {
         });
     }
 
-    /// Runs one of `tasks` searches with its share of the memory. If that `was_too_little`, it
-    /// runs again alone with all of it, so that the number of threads does not decide the result.
-    pub fn search<R>(
+    /// Runs one of `tasks` with a time limit and its share of the memory. If that `was_too_little`,
+    /// it runs again alone with all of it, so that the number of threads does not decide the result.
+    pub fn share<R>(
         &self,
         tasks: usize,
-        search: impl Fn(&Checker) -> R,
+        work: impl Fn(Duration, usize) -> R,
         was_too_little: impl Fn(&R) -> bool,
     ) -> R {
-        let (checker, limits) = (self.search.checker(), &self.search.limits);
-        let Some(helpers) = self.helpers(tasks) else { return search(&checker) };
+        let limits = &self.threads.limits;
+        let Some(helpers) = self.helpers(tasks) else { return work(limits.timeout, limits.memory) };
         let sharing = self.memory.read();
         let started = Instant::now();
-        let result = search(
-            &checker.clone().memory(limits.memory / (helpers.current_num_threads() + 1).min(tasks)),
-        );
+        let result = work(limits.timeout, limits.memory / (helpers.current_num_threads() + 1).min(tasks));
         let remaining = limits.timeout.saturating_sub(started.elapsed());
         drop(sharing);
         if !was_too_little(&result) {
             return result;
         }
         let _alone = self.memory.write();
-        search(&checker.timeout(remaining))
+        work(remaining, limits.memory)
     }
 }

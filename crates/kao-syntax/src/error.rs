@@ -38,8 +38,7 @@ impl SyntaxError {
 
     /// `||` in a sequential theory.
     pub fn no_parallel(span: Span, theory: Theory) -> Box<Self> {
-        let help =
-            format!("`||` belongs to cka, ckao and ckat: use theory {}", theory.concurrent());
+        let help = format!("`||` belongs to cka, ckao and ckat: use theory {}", theory.concurrent());
         Self::new(span, format!("theory {theory} has no parallel composition"), help)
     }
 

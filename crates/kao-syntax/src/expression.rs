@@ -9,8 +9,7 @@ use crate::parser::Parser;
 use crate::{MAX_NESTING, Operator, Span, SyntaxError, TermId};
 
 /// The infix operators, loosest first.
-const LEVELS: [Operator; 5] =
-    [Operator::Choice, Operator::Parallel, Operator::Sequence, Operator::Or, Operator::And];
+const LEVELS: [Operator; 5] = [Operator::Choice, Operator::Parallel, Operator::Sequence, Operator::Or, Operator::And];
 const SEQUENCE: usize = 2;
 
 /// What a frame's term is for.
@@ -66,14 +65,7 @@ impl Parser<'_> {
             return Err(SyntaxError::too_deep(opener));
         }
         let (lists, chain) = ([self.operands.len(); 5], self.branches.len());
-        self.frames.push(Frame {
-            purpose,
-            start: opener.start,
-            opener,
-            lists,
-            negations: 0,
-            chain,
-        });
+        self.frames.push(Frame { purpose, start: opener.start, opener, lists, negations: 0, chain });
         Ok(())
     }
 
@@ -128,13 +120,8 @@ impl Parser<'_> {
                 "this `+` has nothing on its right",
                 "`+` is choice, as in `e + f`; for one or more write `e; e*`",
             ),
-            (Token::Close, "(") => {
-                self.unexpected("a term", "write `1` for the program that does nothing")
-            }
-            _ => self.unexpected(
-                "a term",
-                "a term starts with a name, `0`, `1`, `!`, `(`, `if` or `while`",
-            ),
+            (Token::Close, "(") => self.unexpected("a term", "write `1` for the program that does nothing"),
+            _ => self.unexpected("a term", "a term starts with a name, `0`, `1`, `!`, `(`, `if` or `while`"),
         }
     }
 
@@ -190,9 +177,7 @@ impl Parser<'_> {
         match self.lexer.token {
             Token::Parallel => Some(1),
             Token::Plus => Some(0),
-            Token::Semicolon | Token::Star | Token::Caret | Token::And | Token::Or => {
-                Some(SEQUENCE)
-            }
+            Token::Semicolon | Token::Star | Token::Caret | Token::And | Token::Or => Some(SEQUENCE),
             token => token.starts_term().then_some(SEQUENCE),
         }
     }
@@ -214,8 +199,7 @@ impl Parser<'_> {
 
     fn exponent(&self) -> Result<u32> {
         if self.lexer.token != Token::Number {
-            let help =
-                "write `e^3` for three in a row, `e*` for any number, and `e; e*` for one or more";
+            let help = "write `e^3` for three in a row, `e*` for any number, and `e; e*` for one or more";
             return Err(self.unexpected("a number after `^`", help));
         }
         self.lexer.spelling().parse().map_err(|_| {
@@ -232,15 +216,9 @@ impl Parser<'_> {
             Purpose::IfCondition | Purpose::WhileCondition => {
                 let condition = self.proposition(term, self.since(opener.end))?;
                 let is_if = matches!(purpose, Purpose::IfCondition);
-                return self.open_block(if is_if {
-                    Purpose::Then(condition)
-                } else {
-                    Purpose::Body(condition)
-                });
+                return self.open_block(if is_if { Purpose::Then(condition) } else { Purpose::Body(condition) });
             }
-            Purpose::Whole | Purpose::Group => {
-                self.expect_closer(Token::Close, opener).map(|()| term)?
-            }
+            Purpose::Whole | Purpose::Group => self.expect_closer(Token::Close, opener).map(|()| term)?,
             Purpose::Else => self.expect_closer(Token::CloseBrace, opener).map(|()| term)?,
             Purpose::Body(condition) => {
                 self.expect_closer(Token::CloseBrace, opener)?;
@@ -285,9 +263,7 @@ impl Parser<'_> {
             return Ok(());
         }
         let (open, close) = if closer == Token::Close { ('(', ')') } else { ('{', '}') };
-        if self.lexer.token.ends_statement()
-            || matches!(self.lexer.token, Token::Relation(_) | Token::Given)
-        {
+        if self.lexer.token.ends_statement() || matches!(self.lexer.token, Token::Relation(_) | Token::Given) {
             let help = format!("add `{close}` before {}", self.found());
             return Err(SyntaxError::new(opener, format!("this `{open}` is not closed"), help));
         }

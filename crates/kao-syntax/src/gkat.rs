@@ -9,8 +9,8 @@
 use crate::error::Result;
 use crate::source::ends_line;
 use crate::{
-    Claim, Document, MAX_NESTING, Names, Operator, Options, Relation, Span, Statement, SyntaxError,
-    TermId, Terms, Theory,
+    Claim, Document, MAX_NESTING, Names, Operator, Options, Relation, Span, Statement, SyntaxError, TermId, Terms,
+    Theory,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,19 +34,13 @@ impl Form {
         }
     }
 
-    fn build(
-        self,
-        terms: &mut Terms,
-        operands: &[TermId],
-    ) -> std::result::Result<TermId, &'static str> {
+    fn build(self, terms: &mut Terms, operands: &[TermId]) -> std::result::Result<TermId, &'static str> {
         match (self, operands) {
             (Form::Test, &[condition]) => Ok(condition),
             (Form::Test, _) => Err("(test CONDITION)"),
             (Form::Seq, [_, ..]) => Ok(terms.sequence(operands)),
             (Form::Seq, _) => Err("(seq PROGRAM PROGRAM…)"),
-            (Form::If, &[condition, then, otherwise]) => {
-                Ok(terms.conditional(condition, then, otherwise))
-            }
+            (Form::If, &[condition, then, otherwise]) => Ok(terms.conditional(condition, then, otherwise)),
             (Form::If, _) => Err("(if CONDITION PROGRAM PROGRAM)"),
             (Form::While, &[condition, body]) => Ok(terms.repetition(condition, body)),
             (Form::While, _) => Err("(while CONDITION PROGRAM)"),
@@ -72,9 +66,7 @@ pub fn parse_gkat(text: &str, options: &Options) -> Result<Document> {
     let span = Span::new(start, reader.at);
     let expected = reader.expectation()?;
     let (terms, theory) = (reader.terms, options.theory.unwrap_or(Theory::Kat));
-    if !theory.has_propositions()
-        && terms.subterms(&[left, right]).iter().any(|&t| terms.is_proposition(t))
-    {
+    if !theory.has_propositions() && terms.subterms(&[left, right]).iter().any(|&t| terms.is_proposition(t)) {
         return Err(SyntaxError::no_propositions(span, theory, "a condition"));
     }
     let statement = Statement {
@@ -110,9 +102,7 @@ impl<'a> Reader<'a> {
                     // Indentation is most of a typical file: cross it eight bytes at a time.
                     self.at += 1;
                     while let Some(&chunk) = bytes[self.at..].first_chunk::<8>() {
-                        let spaces = (u64::from_le_bytes(chunk) ^ 0x2020_2020_2020_2020)
-                            .trailing_zeros()
-                            / 8;
+                        let spaces = (u64::from_le_bytes(chunk) ^ 0x2020_2020_2020_2020).trailing_zeros() / 8;
                         self.at += spaces as usize;
                         if spaces < 8 {
                             break;
@@ -121,9 +111,7 @@ impl<'a> Reader<'a> {
                 }
                 byte if byte > b' ' && byte.is_ascii() => return Some(byte),
                 byte => match self.text[self.at..].chars().next()? {
-                    c if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a') => {
-                        self.at += c.len_utf8()
-                    }
+                    c if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a') => self.at += c.len_utf8(),
                     _ => return Some(byte),
                 },
             }
@@ -148,30 +136,17 @@ impl<'a> Reader<'a> {
     fn expected(&self, start: usize, what: &str, help: &str) -> Box<SyntaxError> {
         let Some(first) = self.text[start..].chars().next() else {
             let end = self.text.trim_end().len();
-            return SyntaxError::new(
-                Span::new(end, end),
-                format!("expected {what}, found the end of the input"),
-                help,
-            );
+            return SyntaxError::new(Span::new(end, end), format!("expected {what}, found the end of the input"), help);
         };
-        SyntaxError::new(
-            Span::new(start, self.at.max(start + first.len_utf8())),
-            format!("expected {what}"),
-            help,
-        )
+        SyntaxError::new(Span::new(start, self.at.max(start + first.len_utf8())), format!("expected {what}"), help)
     }
 
     #[cold]
     fn expected_operand(&self, start: usize, condition: bool) -> Box<SyntaxError> {
         if condition {
-            self.expected(
-                start,
-                "a condition",
-                "write `0`, `1`, a name, `(and …)`, `(or …)` or `(not …)`",
-            )
+            self.expected(start, "a condition", "write `0`, `1`, a name, `(and …)`, `(or …)` or `(not …)`")
         } else {
-            let help =
-                format!("write a name, `(test …)`, `(seq …)`, `(if …)` or `(while …)`; {SHAPE}");
+            let help = format!("write a name, `(test …)`, `(seq …)`, `(if …)` or `(while …)`; {SHAPE}");
             self.expected(start, "a program", &help)
         }
     }
@@ -183,9 +158,7 @@ impl<'a> Reader<'a> {
         for step in 1usize.. {
             let byte = self.skip_space();
             let start = self.at;
-            let condition = open
-                .last()
-                .is_some_and(|&(form, base, _)| form.takes_condition(operands.len() - base));
+            let condition = open.last().is_some_and(|&(form, base, _)| form.takes_condition(operands.len() - base));
             let term = match (byte, open.last()) {
                 (Some(b'('), _) if open.len() == MAX_NESTING => {
                     return Err(SyntaxError::too_deep(Span::new(start, start + 1)));
@@ -198,11 +171,7 @@ impl<'a> Reader<'a> {
                     self.at += 1;
                     let term = form.build(&mut self.terms, &operands[base..]).map_err(|shape| {
                         let span = Span::new(opened, start + 1);
-                        SyntaxError::new(
-                            span,
-                            "this form has the wrong number of parts",
-                            format!("write `{shape}`"),
-                        )
+                        SyntaxError::new(span, "this form has the wrong number of parts", format!("write `{shape}`"))
                     })?;
                     operands.truncate(base);
                     open.pop();
@@ -210,11 +179,7 @@ impl<'a> Reader<'a> {
                 }
                 (None, Some(&(_, _, opened))) => {
                     let span = Span::new(opened, opened + 1);
-                    return Err(SyntaxError::new(
-                        span,
-                        "this `(` is not closed",
-                        "add `)`; is the file cut short?",
-                    ));
+                    return Err(SyntaxError::new(span, "this `(` is not closed", "add `)`; is the file cut short?"));
                 }
                 _ => self.leaf(condition)?,
             };
@@ -222,9 +187,7 @@ impl<'a> Reader<'a> {
             if open.is_empty() {
                 break;
             }
-            if step.is_multiple_of(4096)
-                && self.text.len() + self.terms.bytes() + operands.len() * 8 > self.memory
-            {
+            if step.is_multiple_of(4096) && self.text.len() + self.terms.bytes() + operands.len() * 8 > self.memory {
                 return Err(SyntaxError::out_of_memory(Span::new(start, self.at), self.memory));
             }
         }
@@ -270,8 +233,7 @@ impl<'a> Reader<'a> {
             return Ok(true);
         }
         let start = self.at;
-        let parts =
-            [self.bracket(b'('), self.spaced_word(), self.spaced_word(), self.bracket(b')')];
+        let parts = [self.bracket(b'('), self.spaced_word(), self.spaced_word(), self.bracket(b')')];
         let ["(", "equiv", expected @ ("0" | "1"), ")"] = parts else {
             return Err(self.expected(start, "`(equiv 0)` or `(equiv 1)`", SHAPE));
         };

@@ -158,9 +158,7 @@ impl<'a> Lexer<'a> {
                 b'=' if next != b'<' && next != b'>' => (Token::Relation(Relation::Equal), 1),
                 b'<' if next == b'=' => (Token::Relation(Relation::AtMost), 2),
                 b'>' if next == b'=' => (Token::Relation(Relation::AtLeast), 2),
-                b'0'..=b'9' => {
-                    (Token::Number, bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count())
-                }
+                b'0'..=b'9' => (Token::Number, bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count()),
                 _ => match self.uncommon(at, names)? {
                     (Some(token), length) => (token, length),
                     (None, length) => {
@@ -307,16 +305,10 @@ fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxError> {
         (&["&&", "/\\"], "write `&` for \"and\""),
         (&["\\/"], "write `|` for \"or\""),
         (&["?"], "write `(1 + e)` for an optional `e`; a test is plain `p`"),
-        (
-            &["!=", "~=", "≠", "≢", "≰", "<>"],
-            "to claim that two terms differ, write `refute e = f`",
-        ),
+        (&["!=", "~=", "≠", "≢", "≰", "<>"], "to claim that two terms differ, write `refute e = f`"),
         (&[":="], "define with `let x = e`; an assignment is an action in quotes, `\"x := 0\"`"),
         (&["->", "=>", "→", "⇒"], "write an implication as `!p | q`, and an inclusion as `e <= f`"),
-        (
-            &["=<", "<", "⊆", "⊑"],
-            "write `<=`; a comparison is an observable in quotes, `\"x < 1\"`",
-        ),
+        (&["=<", "<", "⊆", "⊑"], "write `<=`; a comparison is an observable in quotes, `\"x < 1\"`"),
         (&[">", "⊇", "⊒"], "write `>=`; a comparison is an observable in quotes, `\"x > 1\"`"),
         (&["//", "/*", "%", "--"], "a comment starts with `#`"),
         (&["[", "]"], "group with `(` and `)`"),
@@ -325,16 +317,10 @@ fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxError> {
         (&["⁺"], "write `e; e*` for one or more"),
         (&["¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "ˆ"], "write a power as `e^2`"),
         (&["-", "−", "–", "—"], "write `!p` for \"not\"; a name with a dash needs double quotes"),
-        (
-            &["'", "‘", "’", "`"],
-            "quote a name with double quotes; a prime follows its name directly",
-        ),
+        (&["'", "‘", "’", "`"], "quote a name with double quotes; a prime follows its name directly"),
         (&["\\"], "this is not LaTeX, and a statement continues on the next line by itself"),
         (&["\0"], "the input seems to be binary, or to mix encodings: save it as UTF-8 text"),
-        (
-            &["\u{FFFD}"],
-            "a character was lost when the text was copied or converted: type it again",
-        ),
+        (&["\u{FFFD}"], "a character was lost when the text was copied or converted: type it again"),
     ];
     let mut span = Span::new(at, at + character.len_utf8());
     if is_overline(character) {
@@ -343,8 +329,7 @@ fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxError> {
     for (spellings, help) in HABITS {
         if let Some(spelling) = spellings.iter().find(|&&spelling| rest.starts_with(spelling)) {
             span.end = at + spelling.len();
-            let shown =
-                if is_unprintable(character) { "U+0000".into() } else { format!("`{spelling}`") };
+            let shown = if is_unprintable(character) { "U+0000".into() } else { format!("`{spelling}`") };
             return SyntaxError::new(span, format!("unexpected {shown}"), *help);
         }
     }

@@ -8,6 +8,7 @@
 mod document;
 mod error;
 mod expression;
+mod fingerprint;
 mod gkat;
 mod lexer;
 mod names;
@@ -20,11 +21,12 @@ mod theory;
 
 pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement};
 pub use error::{Span, SyntaxError};
+pub use fingerprint::fingerprint;
 pub use gkat::parse_gkat;
 pub use names::{NameId, Names};
 pub use parser::{parse_claims, parse_document, parse_terms};
 pub use print::{Notation, Printer, is_unprintable, spell_name};
-pub use source::{Excerpt, decode};
+pub use source::{Excerpt, decode, decode_any_size};
 pub use term::{Node, Operator, TermId, Terms};
 pub use theory::Theory;
 

@@ -5,8 +5,8 @@ use crate::expression::Frame;
 use crate::lexer::{Lexer, Token, keyword};
 use crate::scope::{Needs, Role, Scope};
 use crate::{
-    Claim, Document, Hypothesis, MAX_INPUT_BYTES, NameId, Names, Node, Options, Relation, Span,
-    Statement, SyntaxError, TermId, Theory,
+    Claim, Document, Hypothesis, MAX_INPUT_BYTES, NameId, Names, Node, Options, Relation, Span, Statement, SyntaxError,
+    TermId, Theory,
 };
 
 /// Parses a `.kao` file.
@@ -38,9 +38,8 @@ pub fn parse_terms(
     for (index, (text, &(term, needs))) in texts.iter().zip(&parsed).enumerate() {
         parser.lexer = Lexer::new(text, 0);
         if let Some(theory) = options.theory {
-            let checked = check_needs(needs, theory).and_then(|()| {
-                parser.check_propositions(&[term], theory, Span::new(0, text.len()))
-            });
+            let checked = check_needs(needs, theory)
+                .and_then(|()| parser.check_propositions(&[term], theory, Span::new(0, text.len())));
             checked.map_err(|error| (index, error))?;
         }
     }
@@ -51,12 +50,8 @@ pub fn parse_terms(
 
 fn check_needs(needs: Needs, theory: Theory) -> Result<()> {
     match needs {
-        Needs { parallel: Some(span), .. } if !theory.is_concurrent() => {
-            Err(SyntaxError::no_parallel(span, theory))
-        }
-        Needs { tests: Some(span), .. } if !theory.has_tests() => {
-            Err(SyntaxError::no_tests(span, theory))
-        }
+        Needs { parallel: Some(span), .. } if !theory.is_concurrent() => Err(SyntaxError::no_parallel(span, theory)),
+        Needs { tests: Some(span), .. } if !theory.has_tests() => Err(SyntaxError::no_tests(span, theory)),
         _ => Ok(()),
     }
 }
@@ -165,10 +160,7 @@ impl<'a> Parser<'a> {
         let help = match token {
             Token::Else => "`else` follows the `}` of an `if` directly".into(),
             _ if !ended && keyword(self.lexer.spelling()).is_some() => {
-                format!(
-                    "{help}; as a name, a keyword needs quotes: `\"{}\"`",
-                    self.lexer.spelling()
-                )
+                format!("{help}; as a name, a keyword needs quotes: `\"{}\"`", self.lexer.spelling())
             }
             _ => help.into(),
         };
@@ -181,9 +173,7 @@ impl<'a> Parser<'a> {
         self.advance()?;
         let term = self.term()?;
         if self.lexer.token != Token::End {
-            return Err(
-                self.unexpected("the end of the term", "give one term, such as `p; a* + b`")
-            );
+            return Err(self.unexpected("the end of the term", "give one term, such as `p; a* + b`"));
         }
         Ok((term, self.needs))
     }
@@ -221,23 +211,13 @@ impl<'a> Parser<'a> {
     #[cold]
     fn stray_token(&self) -> Box<SyntaxError> {
         let help = match self.lexer.token {
-            Token::Relation(_) => {
-                "a claim has one relation; start the next claim with `check` or `refute`"
-            }
-            Token::Close if self.lexer.text.contains("(equiv") => {
-                "read a GKAT pair with `--from gkat`"
-            }
-            Token::Open if self.lexer.text.contains("(equiv") => {
-                "read a GKAT pair with `--from gkat`"
-            }
+            Token::Relation(_) => "a claim has one relation; start the next claim with `check` or `refute`",
+            Token::Close if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
+            Token::Open if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
             Token::Close | Token::CloseBrace => "this bracket closes nothing",
             Token::Comma => "give each claim its own `check`; hypotheses follow `given`",
-            Token::Colon => {
-                "a claim's name is one word, or text in double quotes, after `check` or `refute`"
-            }
-            _ => {
-                "a statement starts with `check`, `refute`, `obs`, `act`, `let`, `theory` or `assume`"
-            }
+            Token::Colon => "a claim's name is one word, or text in double quotes, after `check` or `refute`",
+            _ => "a statement starts with `check`, `refute`, `obs`, `act`, `let`, `theory` or `assume`",
         };
         self.unexpected("a statement", help)
     }
@@ -376,22 +356,14 @@ impl<'a> Parser<'a> {
         let terms = &self.document.terms;
         let mut observes: Vec<bool> = Vec::with_capacity(terms.count());
         for term in (0..terms.count()).map(TermId::from_index) {
-            observes.push(
-                terms.is_proposition(term) || terms.parts(term).iter().any(|p| observes[p.index()]),
-            );
+            observes.push(terms.is_proposition(term) || terms.parts(term).iter().any(|p| observes[p.index()]));
         }
         let statements = self.document.statements.iter().filter(|s| !s.theory.has_propositions());
         let mut claims = statements.flat_map(|statement| {
             let own = Hypothesis { claim: statement.claim, span: statement.span };
-            self.document
-                .hypotheses(statement)
-                .copied()
-                .chain([own])
-                .map(|each| (each, statement.theory))
+            self.document.hypotheses(statement).copied().chain([own]).map(|each| (each, statement.theory))
         });
-        let found = claims.find(|(each, _)| {
-            observes[each.claim.left.index()] || observes[each.claim.right.index()]
-        });
+        let found = claims.find(|(each, _)| observes[each.claim.left.index()] || observes[each.claim.right.index()]);
         drop(claims);
         found.map_or(Ok(()), |(Hypothesis { claim, span }, theory)| {
             self.check_propositions(&[claim.left, claim.right], theory, span)

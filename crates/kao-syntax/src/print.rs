@@ -50,9 +50,7 @@ pub fn spell_name(name: &str, notation: Notation) -> Cow<'_, str> {
 fn latex_name(name: &str) -> String {
     let stem = name.trim_end_matches('\'');
     let primes = &name[stem.len()..];
-    if stem.starts_with(|c: char| c.is_ascii_alphabetic())
-        && stem.bytes().all(|b| b.is_ascii_alphanumeric())
-    {
+    if stem.starts_with(|c: char| c.is_ascii_alphabetic()) && stem.bytes().all(|b| b.is_ascii_alphanumeric()) {
         return match stem.split_at(1) {
             (_, "") if primes.is_empty() => name.into(),
             (_, "") => format!("{{{name}}}"),
@@ -66,9 +64,7 @@ fn latex_name(name: &str) -> String {
             '\\' => spelled.push_str("\\textbackslash{}"),
             '^' => spelled.push_str("\\textasciicircum{}"),
             '~' => spelled.push_str("\\textasciitilde{}"),
-            _ if is_unprintable(character) => {
-                spelled.push_str(&format!("U+{:04X}", character as u32))
-            }
+            _ if is_unprintable(character) => spelled.push_str(&format!("U+{:04X}", character as u32)),
             _ => spelled.push(character),
         }
     }
@@ -128,12 +124,7 @@ impl<'a> Printer<'a> {
         if self.write(&mut output).is_ok() { Ok(output.0) } else { Err(output.0) }
     }
 
-    fn symbol(
-        &self,
-        ascii: &'static str,
-        unicode: &'static str,
-        latex: &'static str,
-    ) -> &'static str {
+    fn symbol(&self, ascii: &'static str, unicode: &'static str, latex: &'static str) -> &'static str {
         match self.notation {
             Notation::Ascii => ascii,
             Notation::Unicode => unicode,
@@ -146,15 +137,12 @@ impl<'a> Printer<'a> {
         while let Some(step) = steps.pop() {
             match step {
                 Step::Text(text) => output.write_str(text)?,
-                Step::Exponent(n) if self.notation == Notation::Latex => {
-                    write!(output, "^{{{n}}}")?
-                }
+                Step::Exponent(n) if self.notation == Notation::Latex => write!(output, "^{{{n}}}")?,
                 Step::Exponent(n) => write!(output, "^{n}")?,
                 Step::Rest([], ..) => {}
                 Step::Rest([next, rest @ ..], separator, binding) => {
                     output.write_str(separator)?;
-                    steps
-                        .extend([Step::Rest(rest, separator, binding), Step::Term(*next, binding)]);
+                    steps.extend([Step::Rest(rest, separator, binding), Step::Term(*next, binding)]);
                 }
                 Step::Term(term, binding) => {
                     let node = self.terms.node(term);
@@ -172,10 +160,7 @@ impl<'a> Printer<'a> {
     /// Returns the text that `node` starts with, and pushes the steps for the rest.
     fn begin(&self, node: Node<'a>, steps: &mut Vec<Step<'a>>) -> Cow<'a, str> {
         let mut list = |members: &'a [TermId], separator, binding| {
-            steps.extend([
-                Step::Rest(&members[1..], separator, binding),
-                Step::Term(members[0], binding),
-            ]);
+            steps.extend([Step::Rest(&members[1..], separator, binding), Step::Term(members[0], binding)]);
             ""
         };
         // LaTeX forbids a double superscript, and `(!p)*` is clearer than it need be.
@@ -198,10 +183,7 @@ impl<'a> Printer<'a> {
                 self.symbol("!", "¬", "\\neg ")
             }
             Node::Star(inner) => {
-                steps.extend([
-                    Step::Text(self.symbol("*", "⋆", "^{\\star}")),
-                    Step::Term(inner, base),
-                ]);
+                steps.extend([Step::Text(self.symbol("*", "⋆", "^{\\star}")), Step::Term(inner, base)]);
                 ""
             }
             Node::Power(inner, exponent) => {

@@ -102,9 +102,7 @@ impl Parser<'_> {
                 "is used before its definition is complete",
                 "move the `let` above every use; it cannot refer to itself, so loop with `*` or `while`",
             ),
-            (Role::Inferred, _) => {
-                ("stands in a condition above, so it cannot be an action", rename)
-            }
+            (Role::Inferred, _) => ("stands in a condition above, so it cannot be an action", rename),
             (Role::Action | Role::Undeclared, _) => ("is already declared as an action", rename),
             (Role::Observable, _) => ("is already declared as an observable", rename),
             (Role::Defined(_), _) => ("is already defined by `let`", rename),
@@ -143,13 +141,11 @@ impl Parser<'_> {
                 }
                 Node::Choice(_) | Node::Sequence(_) | Node::Power(..) => {
                     let before = pending.len();
-                    pending
-                        .extend(terms.parts(term).iter().filter(|part| !known.contains_key(part)));
+                    pending.extend(terms.parts(term).iter().filter(|part| !known.contains_key(part)));
                     if pending.len() > before {
                         continue;
                     }
-                    let (parts, tests): (Vec<_>, Vec<_>) =
-                        terms.parts(term).iter().map(|part| known[part]).unzip();
+                    let (parts, tests): (Vec<_>, Vec<_>) = terms.parts(term).iter().map(|part| known[part]).unzip();
                     let choice = matches!(terms.node(term), Node::Choice(_));
                     let operator = if choice { Operator::Or } else { Operator::And };
                     (self.document.terms.apply(operator, &parts), !choice || tests.contains(&true))
@@ -182,9 +178,7 @@ impl Parser<'_> {
             return Err(SyntaxError::new(
                 self.find(span, Token::Name(name)),
                 format!("`{shown}` is an action, and a proposition is needed here"),
-                format!(
-                    "choose between actions with `+` and chain them with `;`, or declare `obs {shown}`"
-                ),
+                format!("choose between actions with `+` and chain them with `;`, or declare `obs {shown}`"),
             ));
         }
         *self.scope.role(name) = Role::Inferred;
@@ -224,8 +218,7 @@ impl Parser<'_> {
         }
         let decomposed: String = text.nfd().collect();
         let barred = decomposed.strip_suffix('\u{304}').and_then(|base| names.find(base));
-        let is_styled =
-            text.contains(|c| matches!(c, 'ℎ' | '\u{1D400}'..='\u{1D7FF}' | 'Ａ'..='ｚ'));
+        let is_styled = text.contains(|c| matches!(c, 'ℎ' | '\u{1D400}'..='\u{1D7FF}' | 'Ａ'..='ｚ'));
         let twin = is_styled.then(|| names.find(&text.nfkc().collect::<String>())).flatten();
         let all = Span::new(0, self.lexer.text.len());
         if let Some(base) = barred
@@ -237,9 +230,7 @@ impl Parser<'_> {
             let (odd, plain) = (self.shown(name), self.shown(twin));
             return Err(SyntaxError::new(
                 self.find(all, Token::Name(name)),
-                format!(
-                    "`{odd}` looks like `{plain}` but is in typeset letters, as copied from a PDF"
-                ),
+                format!("`{odd}` looks like `{plain}` but is in typeset letters, as copied from a PDF"),
                 format!("type `{plain}`, or declare `{odd}` if it is a name of its own"),
             ));
         }

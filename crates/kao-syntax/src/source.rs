@@ -6,26 +6,25 @@ use crate::{MAX_INPUT_BYTES, Span, SyntaxError, is_unprintable};
 ///
 /// A failure comes with the text as far as it could be read, to which its span refers.
 pub fn decode(bytes: Vec<u8>) -> Result<String, (String, Box<SyntaxError>)> {
-    let refuse = |message: &str, help: &str| {
-        Err((String::new(), SyntaxError::new(Span::default(), message, help)))
-    };
     if bytes.len() > MAX_INPUT_BYTES {
-        return refuse(
-            "the input is larger than the limit of 256 MiB",
-            "split it into several files",
-        );
+        let message = "the input is larger than the limit of 256 MiB";
+        return Err((String::new(), SyntaxError::new(Span::default(), message, "split it into several files")));
     }
+    decode_any_size(bytes)
+}
+
+/// As [`decode`], without its limit.
+pub fn decode_any_size(bytes: Vec<u8>) -> Result<String, (String, Box<SyntaxError>)> {
+    let refuse = |message: &str, help: &str| Err((String::new(), SyntaxError::new(Span::default(), message, help)));
+
     match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [_, 0, 0, 0, ..] | [0, 0, 0, _, ..] => {
             refuse("the input is binary, or text in UTF-32", "save it as UTF-8 text")
         }
-        [b'%', b'P', b'D', b'F', b'-', ..] => {
-            refuse("the input is a PDF", "copy its text to a file")
+        [b'%', b'P', b'D', b'F', b'-', ..] => refuse("the input is a PDF", "copy its text to a file"),
+        [b'P', b'K', 3, 4, ..] | [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', ..] => {
+            refuse("the input is an archive or an office document", "unpack it, or save it as plain text")
         }
-        [b'P', b'K', 3, 4, ..] | [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', ..] => refuse(
-            "the input is an archive or an office document",
-            "unpack it, or save it as plain text",
-        ),
         [0xFF, 0xFE, ..] => utf16(&bytes[2..], u16::from_le_bytes),
         [0xFE, 0xFF, ..] => utf16(&bytes[2..], u16::from_be_bytes),
         [0xEF, 0xBB, 0xBF, ..] => utf8(bytes[3..].to_vec()),
@@ -61,8 +60,7 @@ fn utf8(bytes: Vec<u8>) -> Result<String, (String, Box<SyntaxError>)> {
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, (String, Box<SyntaxError>)> {
     let mut text = String::with_capacity(bytes.len() / 2);
     let mut whole = bytes.len().is_multiple_of(2);
-    for character in char::decode_utf16(bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])))
-    {
+    for character in char::decode_utf16(bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]))) {
         let Ok(character) = character else {
             whole = false;
             break;

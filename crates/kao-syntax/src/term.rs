@@ -236,13 +236,7 @@ impl Terms {
         let slot = &mut self.leaves[name.index()][usize::from(kind == Kind::Observable)];
         if *slot == TermId::ZERO {
             *slot = TermId(self.entries.len() as u32);
-            self.entries.push(Entry {
-                kind,
-                has_parallel: false,
-                first: name.0,
-                second: 0,
-                hash: 0,
-            });
+            self.entries.push(Entry { kind, has_parallel: false, first: name.0, second: 0, hash: 0 });
         }
         *slot
     }
@@ -279,30 +273,21 @@ impl Terms {
             return parts.first().copied().unwrap_or(unit);
         }
         let seed = (kind as u64) << 32 | u64::from(second);
-        let mix = |hash: u64, part: &TermId| {
-            (hash.rotate_left(23) ^ u64::from(part.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
+        let mix =
+            |hash: u64, part: &TermId| (hash.rotate_left(23) ^ u64::from(part.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = (parts.iter().fold(seed, mix) >> 32) as u32;
         let same = |&term: &TermId| {
             let entry = &self.entries[term.index()];
-            (entry.hash, entry.kind, entry.second) == (hash, kind, second)
-                && self.parts(term) == parts
+            (entry.hash, entry.kind, entry.second) == (hash, kind, second) && self.parts(term) == parts
         };
         if let Some(&term) = self.table.find(spread(hash), same) {
             return term;
         }
         let term = TermId(self.entries.len() as u32);
         let has_parallel = kind == Kind::Parallel || parts.iter().any(|&p| self.has_parallel(p));
-        self.entries.push(Entry {
-            kind,
-            has_parallel,
-            first: self.parts.len() as u32,
-            second,
-            hash,
-        });
+        self.entries.push(Entry { kind, has_parallel, first: self.parts.len() as u32, second, hash });
         self.parts.extend_from_slice(parts);
-        self.table
-            .insert_unique(spread(hash), term, |term| spread(self.entries[term.index()].hash));
+        self.table.insert_unique(spread(hash), term, |term| spread(self.entries[term.index()].hash));
         term
     }
 
@@ -343,8 +328,7 @@ impl Terms {
     /// `roots` and all terms under them, each once, every term after its parts.
     pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
         let mut seen = FxHashSet::default();
-        let mut found: Vec<TermId> =
-            roots.iter().copied().filter(|&root| seen.insert(root)).collect();
+        let mut found: Vec<TermId> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
         let mut next = 0;
         while let Some(&term) = found.get(next) {
             found.extend(self.parts(term).iter().filter(|&&part| seen.insert(part)));

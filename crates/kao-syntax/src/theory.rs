@@ -25,8 +25,7 @@ pub enum Theory {
 
 impl Theory {
     /// Every theory, the sequential ones first.
-    pub const ALL: &'static [Theory] =
-        &[Self::Ka, Self::Wkao, Self::Kao, Self::Kat, Self::Cka, Self::Ckao, Self::Ckat];
+    pub const ALL: &'static [Theory] = &[Self::Ka, Self::Wkao, Self::Kao, Self::Kat, Self::Cka, Self::Ckao, Self::Ckat];
 
     /// The name in lower case, as in `theory kao`.
     pub fn name(self) -> &'static str {
@@ -78,8 +77,6 @@ impl FromStr for Theory {
     /// Reads a theory's name in any letter case.
     fn from_str(name: &str) -> Result<Self, String> {
         let found = Self::ALL.iter().find(|theory| theory.name().eq_ignore_ascii_case(name));
-        found
-            .copied()
-            .ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao and ckat".into())
+        found.copied().ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao and ckat".into())
     }
 }

@@ -47,12 +47,9 @@ fn programs_are_their_definitions() {
 
 #[test]
 fn a_condition_anywhere_makes_a_name_an_observable() {
-    let document =
-        parse_document("let c = x + y check x; a = z check !c = 0 obs z", &Options::default())
-            .unwrap();
+    let document = parse_document("let c = x + y check x; a = z check !c = 0 obs z", &Options::default()).unwrap();
     let names = &document.terms.names;
-    let read: Vec<_> =
-        document.undeclared.iter().map(|&(name, role)| (names.text(name), role)).collect();
+    let read: Vec<_> = document.undeclared.iter().map(|&(name, role)| (names.text(name), role)).collect();
     assert_eq!(read, [("x", true), ("y", true), ("a", false)]);
     let claim = document.statements[0].claim;
     assert!(document.terms.is_proposition(document.terms.parts(claim.left)[0]));
@@ -84,36 +81,24 @@ fn utf16_reads_with_and_without_a_mark() {
     for mark in ["", "\u{feff}"] {
         let marked = format!("{mark}{text}");
         assert_eq!(decode(marked.clone().into_bytes()).unwrap(), text);
-        assert_eq!(
-            decode(marked.encode_utf16().flat_map(u16::to_le_bytes).collect()).unwrap(),
-            text
-        );
-        assert_eq!(
-            decode(marked.encode_utf16().flat_map(u16::to_be_bytes).collect()).unwrap(),
-            text
-        );
+        assert_eq!(decode(marked.encode_utf16().flat_map(u16::to_le_bytes).collect()).unwrap(), text);
+        assert_eq!(decode(marked.encode_utf16().flat_map(u16::to_be_bytes).collect()).unwrap(), text);
     }
 }
 
 #[test]
 fn gkat_pairs_become_claims() {
-    let text =
-        "\n(seq (if (and b (not c) 1) x (test 0))\n          y)\t(while (or b c) b) (equiv 0)\n";
+    let text = "\n(seq (if (and b (not c) 1) x (test 0))\n          y)\t(while (or b c) b) (equiv 0)\n";
     let document = parse_gkat(text, &Options::default()).unwrap();
     let statement = &document.statements[0];
     assert_eq!((statement.line, statement.theory, statement.expected), (2, Theory::Kat, false));
-    assert_eq!(
-        shown(&document, statement.claim.left),
-        "((b & !c & true); x + !(b & !c & true); false); y"
-    );
+    assert_eq!(shown(&document, statement.claim.left), "((b & !c & true); x + !(b & !c & true); false); y");
     assert_eq!(shown(&document, statement.claim.right), "((b | c); b)*; !(b | c)");
 }
 
 #[test]
 fn depth_costs_no_stack() {
-    for (open, close) in
-        [("(a; ", ")*"), ("while p { ", " }"), ("!(", ")"), ("if p { a } else ", "")]
-    {
+    for (open, close) in [("(a; ", ")*"), ("while p { ", " }"), ("!(", ")"), ("if p { a } else ", "")] {
         let core = if close.is_empty() { "{ b }" } else { "q" };
         let text = format!("{}{core}{}", open.repeat(20_000), close.repeat(20_000));
         let (document, terms) = parse_terms(&[&text], &options()).unwrap();
@@ -121,22 +106,13 @@ fn depth_costs_no_stack() {
     }
 }
 
-fn random_term(
-    terms: &mut Terms,
-    random: &mut fastrand::Rng,
-    depth: u32,
-    proposition: bool,
-) -> TermId {
+fn random_term(terms: &mut Terms, random: &mut fastrand::Rng, depth: u32, proposition: bool) -> TermId {
     use Operator::*;
-    const ACTIONS: &[&str] =
-        &["a", "b'", "if", "x := 0", "say \"hi\"", "\x1b[2J\n", "", "größe", "1", "a·b", "c\\"];
+    const ACTIONS: &[&str] = &["a", "b'", "if", "x := 0", "say \"hi\"", "\x1b[2J\n", "", "größe", "1", "a·b", "c\\"];
     let proposition = proposition || random.u8(..4) == 0;
     if depth == 0 || random.u8(..5) == 0 {
-        let name = if proposition {
-            ["p", "q", "r"][random.usize(..3)]
-        } else {
-            ACTIONS[random.usize(..ACTIONS.len())]
-        };
+        let name =
+            if proposition { ["p", "q", "r"][random.usize(..3)] } else { ACTIONS[random.usize(..ACTIONS.len())] };
         let name = terms.names.intern(name);
         return match (proposition, random.usize(..8)) {
             (true, constant @ 0..2) => [TermId::TRUE, TermId::FALSE][constant],
@@ -149,8 +125,7 @@ fn random_term(
         if proposition { &[Not, And, Or] } else { &[Choice, Sequence, Parallel, Star, Power(3)] };
     let operator = operators[random.usize(..operators.len())];
     let count = if matches!(operator, Not | Star | Power(_)) { 1 } else { random.usize(2..4) };
-    let parts: Vec<_> =
-        (0..count).map(|_| random_term(terms, random, depth - 1, proposition)).collect();
+    let parts: Vec<_> = (0..count).map(|_| random_term(terms, random, depth - 1, proposition)).collect();
     terms.apply(operator, &parts)
 }
 

@@ -64,10 +64,7 @@ fn mistakes_are_marked_and_explained() {
         for &(text, marked, words) in cases {
             let error = parse(text, &Options::default()).expect_err(text);
             assert_eq!(&text[error.span.start..error.span.end], marked, "{text}: {error:?}");
-            assert!(
-                error.message.contains(words) || error.help.contains(words),
-                "{text}: {error:?}"
-            );
+            assert!(error.message.contains(words) || error.help.contains(words), "{text}: {error:?}");
         }
     }
 }
@@ -105,16 +102,16 @@ fn a_long_line_is_cut_to_a_window() {
 
 #[test]
 fn no_jumble_of_tokens_panics() {
-    let pieces: Vec<_> = "check refute let obs act theory kat assume given if else while a p 0 1 ( ) { } ! * ^ & | || ; \
+    let pieces: Vec<_> =
+        "check refute let obs act theory kat assume given if else while a p 0 1 ( ) { } ! * ^ & | || ; \
          + = <= , : \" $\" \\ # ¬ é \u{304} ’ \r \u{feff} seq test equiv and not"
-        .split(' ')
-        .collect();
+            .split(' ')
+            .collect();
     let mut random = fastrand::Rng::with_seed(2);
     let mut rejected = 0;
     for _ in 0..50_000 {
         let gap = if random.bool() { " " } else { "" };
-        let text: Vec<_> =
-            (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let text: Vec<_> = (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let text = text.join(gap);
         for parse in [parse_claims, parse_gkat] {
             if let Err(error) = parse(&text, &Options::default()) {

@@ -117,11 +117,7 @@ impl Budget {
 
     /// Fails unless `bytes` more would fit. For use before one large allocation.
     pub fn reserve(&self, bytes: usize) -> Work<()> {
-        if self.bytes.get().saturating_add(bytes) > self.limits.memory {
-            Err(Stop::Memory)
-        } else {
-            Ok(())
-        }
+        if self.bytes.get().saturating_add(bytes) > self.limits.memory { Err(Stop::Memory) } else { Ok(()) }
     }
 
     /// Runs an optional step, and gives `None` if it needs more than `units` of work or more

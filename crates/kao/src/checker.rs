@@ -3,10 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kao_syntax::Theory;
+use kao_syntax::{Theory, fingerprint};
 
-use crate::budget::{Budget, Limits};
-use crate::{Claim, Error, Outcome, Reason, Verdict, sequential};
+use crate::budget::{Budget, Limits, Work};
+use crate::certificate::Evidence;
+use crate::search::Proof;
+use crate::sequential::Job;
+use crate::{Claim, Error, Outcome, Reason, Verdict};
 
 /// How sequential claims are searched. All give the same verdicts, but not equally fast.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -86,21 +89,39 @@ impl Checker {
     /// Decides `claim` in `theory`. It is an error if the theory lacks the claim's terms;
     /// reaching a limit is not an error, but the verdict unknown.
     pub fn check(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {
-        claim.sides.fit(theory)?;
-        let budget = self.budget();
-        let mut input = budget.account();
-        input.set(claim.sides.source.bytes());
-        let decided = if theory.is_concurrent() || claim.relations.len() > 1 {
-            let reason =
-                Reason::Unsupported("concurrent theories and hypotheses are not decided".into());
-            Ok(Outcome::new(Verdict::Unknown(reason), theory))
-        } else {
-            sequential::check(claim.sides.terms(), claim.part(0), theory, self, &budget)
-        };
-        let mut outcome = decided.unwrap_or_else(|stop| {
-            Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory)
-        });
-        outcome.elapsed = budget.elapsed();
+        self.decide(claim, theory, false).map(|(outcome, _)| outcome)
+    }
+
+    /// As [`check`](Checker::check), and keeps the evidence for a
+    /// [`CertificateWriter`](crate::CertificateWriter).
+    pub fn certify(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {
+        let (mut outcome, proof) = self.decide(claim, theory, true)?;
+        let parts: Vec<_> = (0..claim.relations.len()).map(|index| claim.part(index)).collect();
+        outcome.evidence = Some(Evidence { fingerprint: fingerprint(claim.sides.terms(), &parts), proof });
         Ok(outcome)
+    }
+
+    fn decide(&self, claim: &Claim, theory: Theory, certify: bool) -> Result<(Outcome, Option<Proof>), Error> {
+        claim.sides.fit(theory)?;
+        let mut proof = None;
+        let outcome = self.timed(theory, |budget| {
+            let mut input = budget.account();
+            input.set(claim.sides.source.bytes());
+            if theory.is_concurrent() || claim.relations.len() > 1 {
+                let reason = Reason::Unsupported("concurrent theories and hypotheses are not decided".into());
+                return Ok(Outcome::new(Verdict::Unknown(reason), theory));
+            }
+            let job = Job { terms: claim.sides.terms(), claim: claim.part(0), theory, checker: self, budget };
+            job.decide(certify.then_some(&mut proof))
+        });
+        Ok((outcome, proof))
+    }
+
+    /// Runs `decide` on a fresh budget. A limit that it reaches is the verdict unknown.
+    pub(crate) fn timed(&self, theory: Theory, decide: impl FnOnce(&Budget) -> Work<Outcome>) -> Outcome {
+        let budget = self.budget();
+        let outcome =
+            decide(&budget).unwrap_or_else(|stop| Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory));
+        Outcome { elapsed: budget.elapsed(), ..outcome }
     }
 }

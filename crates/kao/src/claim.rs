@@ -48,19 +48,14 @@ impl Claim {
     }
 
     /// The Hoare triple `{before} program {after}`, which is `before; program; !after = 0`.
-    pub fn triple(
-        before: impl Into<Proposition>,
-        program: impl Into<Term>,
-        after: impl Into<Proposition>,
-    ) -> Claim {
+    pub fn triple(before: impl Into<Proposition>, program: impl Into<Term>, after: impl Into<Proposition>) -> Claim {
         Claim::equal(before.into() * program * !after.into(), Term::zero())
     }
 
     /// This claim under one more hypothesis, and under that one's own hypotheses.
     pub fn given(self, hypothesis: &Claim) -> Claim {
-        let sides = |claim: &Claim| {
-            (0..claim.sides.roots.len()).map(|index| claim.sides.term(index)).collect::<Vec<_>>()
-        };
+        let sides =
+            |claim: &Claim| (0..claim.sides.roots.len()).map(|index| claim.sides.term(index)).collect::<Vec<_>>();
         let terms = [sides(&self), sides(hypothesis)].concat();
         let relations = [&self.relations[..], &hypothesis.relations].concat();
         Claim { sides: Lowered::new(&terms.iter().collect::<Vec<_>>()), relations }
@@ -101,13 +96,7 @@ impl fmt::Display for Claim {
         let print = |term| Printer::new(self.sides.terms(), term, Notation::Ascii);
         for index in 0..self.relations.len() {
             let (part, joint) = (self.part(index), ["", " given ", ", "][index.min(2)]);
-            write!(
-                f,
-                "{joint}{} {} {}",
-                print(part.left),
-                part.relation.symbol(),
-                print(part.right)
-            )?;
+            write!(f, "{joint}{} {} {}", print(part.left), part.relation.symbol(), print(part.right))?;
         }
         Ok(())
     }

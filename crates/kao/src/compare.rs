@@ -84,10 +84,7 @@ impl Serialize for Comparison {
         map.serialize_entry("order", &self.order().to_string())?;
         map.serialize_entry("only_left", &self.only_left().map(Counterexample::trace))?;
         map.serialize_entry("only_right", &self.only_right().map(Counterexample::trace))?;
-        map.serialize_entry(
-            "seconds",
-            &(self.at_most.elapsed() + self.at_least.elapsed()).as_secs_f64(),
-        )?;
+        map.serialize_entry("seconds", &(self.at_most.elapsed() + self.at_least.elapsed()).as_secs_f64())?;
         if let Some(reason) = self.reason() {
             map.serialize_entry("reason", &reason.to_string())?;
         }

@@ -33,9 +33,7 @@ impl Source {
     }
 
     pub fn bytes(&self) -> usize {
-        self.text.len()
-            + self.terms().bytes()
-            + self.parsed.statements.len() * size_of::<kao_syntax::Statement>()
+        self.text.len() + self.terms().bytes() + self.parsed.statements.len() * size_of::<kao_syntax::Statement>()
     }
 
     /// The undeclared names among `roots`.
@@ -43,14 +41,12 @@ impl Source {
         if self.parsed.undeclared.is_empty() {
             return Undeclared::default();
         }
-        let names = self.terms().subterms(roots).into_iter().filter_map(|term| {
-            match self.terms().node(term) {
-                Node::Action(name) | Node::Observable(name) => {
-                    let found = self.parsed.undeclared.binary_search_by_key(&name, |entry| entry.0);
-                    found.ok().map(|index| self.parsed.undeclared[index])
-                }
-                _ => None,
+        let names = self.terms().subterms(roots).into_iter().filter_map(|term| match self.terms().node(term) {
+            Node::Action(name) | Node::Observable(name) => {
+                let found = self.parsed.undeclared.binary_search_by_key(&name, |entry| entry.0);
+                found.ok().map(|index| self.parsed.undeclared[index])
             }
+            _ => None,
         });
         self.spell(names)
     }
@@ -58,8 +54,7 @@ impl Source {
     fn spell(&self, names: impl Iterator<Item = (NameId, bool)>) -> Undeclared {
         let mut undeclared = Undeclared::default();
         for (name, observable) in names {
-            let list =
-                if observable { &mut undeclared.observables } else { &mut undeclared.actions };
+            let list = if observable { &mut undeclared.observables } else { &mut undeclared.actions };
             list.push(self.terms().names.text(name).to_owned());
         }
         undeclared
@@ -136,10 +131,9 @@ impl Reader {
         let theory = self.options.theory.unwrap_or(Theory::Ckat);
         let document = self.clone().theory(theory).snippet(text)?;
         match &document.0.parsed.statements[..] {
-            [_, second, ..] => Err(Error::at(
-                text,
-                *SyntaxError::new(second.span, "this is a second claim", "give one at a time"),
-            )),
+            [_, second, ..] => {
+                Err(Error::at(text, *SyntaxError::new(second.span, "this is a second claim", "give one at a time")))
+            }
             _ => Ok(Statement { source: &document.0, index: 0 }.claim()),
         }
     }
@@ -150,15 +144,11 @@ impl Reader {
     }
 
     /// Parses terms that share their names, and says how the undeclared ones were read.
-    pub fn terms<const N: usize>(
-        &self,
-        texts: [&str; N],
-    ) -> Result<([Term; N], Undeclared), Error> {
+    pub fn terms<const N: usize>(&self, texts: [&str; N]) -> Result<([Term; N], Undeclared), Error> {
         let (parsed, roots) = kao_syntax::parse_terms(&texts, &self.options)
             .map_err(|(index, error)| Error::at(texts.get(index).unwrap_or(&""), *error))?;
         let source = Source::parsed(parsed, String::new());
-        let terms =
-            std::array::from_fn(|index| Term::stored(&source, roots[index].0, roots[index].1));
+        let terms = std::array::from_fn(|index| Term::stored(&source, roots[index].0, roots[index].1));
         Ok((terms, Document(source).undeclared()))
     }
 }
@@ -200,21 +190,13 @@ impl<'a> Statement<'a> {
     /// The claim, with the hypotheses that are assumed above it and given with it.
     pub fn claim(&self) -> Claim {
         let statement = self.parsed();
-        let hypotheses =
-            self.source.parsed.hypotheses(statement).map(|hypothesis| hypothesis.claim);
+        let hypotheses = self.source.parsed.hypotheses(statement).map(|hypothesis| hypothesis.claim);
         let (mut roots, mut relations) = (Vec::new(), Vec::new());
         for part in [statement.claim].into_iter().chain(hypotheses) {
             roots.extend([part.left, part.right]);
             relations.push(part.relation);
         }
-        Claim {
-            sides: Lowered {
-                source: self.source.clone(),
-                roots,
-                needs_tests: statement.needs_tests,
-            },
-            relations,
-        }
+        Claim { sides: Lowered { source: self.source.clone(), roots, needs_tests: statement.needs_tests }, relations }
     }
 
     /// The theory in force, or the claim's default.
@@ -286,13 +268,9 @@ impl fmt::Display for Undeclared {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 16;
         let lists = [("observable", &self.observables), ("action", &self.actions)];
-        for (index, (role, names)) in
-            lists.into_iter().filter(|list| !list.1.is_empty()).enumerate()
-        {
-            let shown: Vec<_> =
-                names.iter().take(SHOWN).map(|name| spell_name(name, Notation::Ascii)).collect();
-            let (joint, plural) =
-                (if index > 0 { "; " } else { "" }, if names.len() > 1 { "s" } else { "" });
+        for (index, (role, names)) in lists.into_iter().filter(|list| !list.1.is_empty()).enumerate() {
+            let shown: Vec<_> = names.iter().take(SHOWN).map(|name| spell_name(name, Notation::Ascii)).collect();
+            let (joint, plural) = (if index > 0 { "; " } else { "" }, if names.len() > 1 { "s" } else { "" });
             write!(f, "{joint}{role}{plural} {}", shown.join(", "))?;
             if names.len() > SHOWN {
                 write!(f, " and {} more", names.len() - SHOWN)?;

@@ -31,22 +31,12 @@ pub struct Location(Excerpt);
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Error {
-        Error(Box::new(Details {
-            message: message.into(),
-            help: Some(help.into()),
-            location: None,
-            limit: None,
-        }))
+        Error(Box::new(Details { message: message.into(), help: Some(help.into()), location: None, limit: None }))
     }
 
     pub(crate) fn at(text: &str, error: SyntaxError) -> Error {
         let location = (!text.is_empty()).then(|| Location(Excerpt::new(text, error.span)));
-        Error(Box::new(Details {
-            message: error.message,
-            help: Some(error.help),
-            location,
-            limit: None,
-        }))
+        Error(Box::new(Details { message: error.message, help: Some(error.help), location, limit: None }))
     }
 
     pub(crate) fn unplaced(error: SyntaxError) -> Error {
@@ -76,12 +66,7 @@ impl Error {
 
 impl From<Reason> for Error {
     fn from(reason: Reason) -> Error {
-        Error(Box::new(Details {
-            message: reason.to_string(),
-            help: None,
-            location: None,
-            limit: Some(reason),
-        }))
+        Error(Box::new(Details { message: reason.to_string(), help: None, location: None, limit: Some(reason) }))
     }
 }
 

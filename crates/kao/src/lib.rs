@@ -29,12 +29,17 @@
 //! The library prints nothing and keeps no global state. Nothing that a call allocates outlives
 //! its result.
 
+mod automaton;
 mod budget;
+mod certificate;
 mod checker;
 mod claim;
 mod compare;
+mod constructions;
 mod document;
+mod drawing;
 mod error;
+mod graph;
 mod guards;
 mod machine;
 mod outcome;
@@ -44,15 +49,32 @@ mod term;
 mod trace;
 mod witness;
 
+pub use automaton::{Automaton, Form};
+pub use certificate::CertificateWriter;
 pub use checker::{Algorithm, Checker};
 pub use claim::Claim;
 pub use compare::{Comparison, Order};
+pub use constructions::traces::Traces;
+pub use constructions::{
+    Bisimulation, Continuation, Derivation, Examined, Labels, LinearSystem, MissingContraction, Status,
+};
 pub use document::{Document, Reader, Statement, Undeclared};
 pub use error::{Error, Location};
 pub use kao_syntax::{Notation, Theory};
 pub use outcome::{Outcome, Reason, Verdict};
 pub use term::{Proposition, Term};
 pub use trace::{Counterexample, Side, Trace};
+
+/// For this project's other crates. It is no part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::graph::{Graph, Mark, check_graphs};
+
+    /// A parser's `error` about `text`, with its place.
+    pub fn error_at(text: &str, error: kao_syntax::SyntaxError) -> crate::Error {
+        crate::Error::at(text, error)
+    }
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

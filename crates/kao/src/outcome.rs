@@ -8,6 +8,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::Counterexample;
 use crate::budget::{Budget, Stop};
+use crate::certificate::Evidence;
 
 /// Whether a claim is true.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,9 +70,7 @@ impl fmt::Display for Reason {
             }
             Reason::Interrupted => f.write_str("the search was interrupted"),
             Reason::Unsupported(text) => f.write_str(text),
-            Reason::Fault => f.write_str(
-                "a counterexample did not survive its replay; please report this bug in kao",
-            ),
+            Reason::Fault => f.write_str("a counterexample did not survive its replay; please report this bug in kao"),
         }
     }
 }
@@ -83,11 +82,12 @@ pub struct Outcome {
     pub(crate) theory: Theory,
     pub(crate) elapsed: Duration,
     pub(crate) holds_in: Option<Theory>,
+    pub(crate) evidence: Option<Evidence>,
 }
 
 impl Outcome {
     pub(crate) fn new(verdict: Verdict, theory: Theory) -> Outcome {
-        Outcome { verdict, theory, elapsed: Duration::ZERO, holds_in: None }
+        Outcome { verdict, theory, elapsed: Duration::ZERO, holds_in: None, evidence: None }
     }
 
     /// Whether the claim holds, fails or is unknown.
@@ -130,9 +130,7 @@ impl Serialize for Outcome {
         map.serialize_entry("seconds", &self.elapsed.as_secs_f64())?;
         match &self.verdict {
             Verdict::Holds => {}
-            Verdict::Fails(counterexample) => {
-                map.serialize_entry("counterexample", counterexample)?
-            }
+            Verdict::Fails(counterexample) => map.serialize_entry("counterexample", counterexample)?,
             Verdict::Unknown(reason) => map.serialize_entry("reason", &reason.to_string())?,
         }
         if let Some(theory) = self.holds_in {

@@ -8,9 +8,7 @@ use std::ops::{Add, BitAnd, BitOr, Mul, Not};
 use std::str::FromStr;
 use std::sync::Arc;
 
-use kao_syntax::{
-    Names, Node, Notation, Operator, Printer, Span, SyntaxError, TermId, Terms, Theory, spell_name,
-};
+use kao_syntax::{Names, Node, Notation, Operator, Printer, Span, SyntaxError, TermId, Terms, Theory, spell_name};
 use rustc_hash::FxHashMap;
 
 use crate::document::Source;
@@ -100,11 +98,7 @@ impl Term {
     }
 
     /// `if condition { then } else { otherwise }`
-    pub fn if_else(
-        condition: impl Into<Proposition>,
-        then: impl Into<Term>,
-        otherwise: impl Into<Term>,
-    ) -> Term {
+    pub fn if_else(condition: impl Into<Proposition>, then: impl Into<Term>, otherwise: impl Into<Term>) -> Term {
         let condition = condition.into();
         &condition * then + !condition * otherwise
     }
@@ -176,10 +170,7 @@ impl Term {
 impl Proposition {
     /// The observable called `name`, which may be any text.
     pub fn observable(name: &str) -> Proposition {
-        Proposition(Term::new(Shape::Name {
-            text: Names::normalise(name).into(),
-            observable: true,
-        }))
+        Proposition(Term::new(Shape::Name { text: Names::normalise(name).into(), observable: true }))
     }
 
     /// `true` or `false`.
@@ -225,9 +216,7 @@ impl Lowered {
                 continue;
             }
             let (operands, height) = (term.operands(), pending.len());
-            pending.extend(
-                operands.iter().rev().filter(|operand| !copies.contains_key(&key(operand))),
-            );
+            pending.extend(operands.iter().rev().filter(|operand| !copies.contains_key(&key(operand))));
             let copy = match &*term.0 {
                 _ if pending.len() > height => continue,
                 Shape::Constant(constant) => *constant,
@@ -239,10 +228,9 @@ impl Lowered {
                     let name = terms.names.intern(text);
                     if *observable { terms.observable(name) } else { terms.action(name) }
                 }
-                Shape::Built { operator, .. } => terms.apply(
-                    *operator,
-                    &operands.iter().map(|operand| copies[&key(operand)]).collect::<Vec<_>>(),
-                ),
+                Shape::Built { operator, .. } => {
+                    terms.apply(*operator, &operands.iter().map(|operand| copies[&key(operand)]).collect::<Vec<_>>())
+                }
             };
             copies.insert(key(term), copy);
         }
@@ -283,8 +271,7 @@ impl Lowered {
             return Err(Error::unplaced(*SyntaxError::no_tests(nowhere, theory)));
         }
         if !theory.has_propositions()
-            && let Some(found) =
-                terms.subterms(&self.roots).into_iter().find(|&term| terms.is_proposition(term))
+            && let Some(found) = terms.subterms(&self.roots).into_iter().find(|&term| terms.is_proposition(term))
         {
             let shown = match terms.node(found) {
                 Node::Observable(name) => spelled(name),

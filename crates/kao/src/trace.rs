@@ -6,6 +6,8 @@ use std::sync::Arc;
 use kao_syntax::{Notation, spell_name};
 use serde::{Deserialize, Serialize};
 
+use crate::{Proposition, Term};
+
 /// One behaviour of a program: a word, or with `Par` a series-parallel pomset.
 ///
 /// It prints like a term, with each atom as the set of its true observables.
@@ -54,6 +56,28 @@ impl Trace {
         Some(letters)
     }
 
+    /// The term over `observables` that has this trace, and in WKAO no other.
+    pub fn to_term(&self, observables: &[Arc<str>]) -> Term {
+        let each =
+            |parts: &'_ [Trace]| parts.iter().map(|part| part.to_term(observables)).collect::<Vec<_>>().into_iter();
+        match self {
+            Trace::Action(name) => Term::action(name),
+            Trace::Atom(trues) => {
+                let literal = |name: &Arc<str>| {
+                    if trues.contains(name) { Proposition::observable(name) } else { !Proposition::observable(name) }
+                };
+                observables
+                    .iter()
+                    .map(literal)
+                    .reduce(|all, next| all & next)
+                    .unwrap_or(Proposition::constant(true))
+                    .into()
+            }
+            Trace::Seq(parts) => each(parts).reduce(|all, next| all * next).unwrap_or_else(Term::one),
+            Trace::Par(parts) => each(parts).reduce(|all, next| all.parallel(next)).unwrap_or_else(Term::one),
+        }
+    }
+
     /// Writes the trace; atoms are conjunctions if `observables` is given, and sets if not.
     pub(crate) fn write(
         &self,
@@ -65,23 +89,13 @@ impl Trace {
         let (parts, joint) = match (self, observables) {
             (Trace::Action(name), _) => return f.write_str(&spell(name)),
             (Trace::Atom(trues), None) => {
-                return write!(
-                    f,
-                    "{{{}}}",
-                    trues.iter().map(|name| spell(name)).collect::<Vec<_>>().join(", ")
-                );
+                return write!(f, "{{{}}}", trues.iter().map(|name| spell(name)).collect::<Vec<_>>().join(", "));
             }
             (Trace::Atom(_), Some([])) => return f.write_str("true"),
             (Trace::Atom(trues), Some(all)) => {
-                let literal = |name| {
-                    format!("{}{}", if trues.contains(name) { "" } else { "!" }, spell(name))
-                };
+                let literal = |name| format!("{}{}", if trues.contains(name) { "" } else { "!" }, spell(name));
                 let conjunction = all.iter().map(literal).collect::<Vec<_>>().join(" & ");
-                return if nested && all.len() > 1 {
-                    write!(f, "({conjunction})")
-                } else {
-                    f.write_str(&conjunction)
-                };
+                return if nested && all.len() > 1 { write!(f, "({conjunction})") } else { f.write_str(&conjunction) };
             }
             (Trace::Seq(parts), _) => (parts, "; "),
             (Trace::Par(parts), _) => (parts, " || "),

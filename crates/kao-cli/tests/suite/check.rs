@@ -24,10 +24,7 @@ fn bad_input_outranks_a_surprise_which_outranks_unknown() {
 
 #[test]
 fn json_has_the_documented_fields() {
-    let run = kao_with(
-        &["check", "-", "--json"],
-        b"obs ready, done\n\nrefute ready; done <= ready & done",
-    );
+    let run = kao_with(&["check", "-", "--json"], b"obs ready, done\n\nrefute ready; done <= ready & done");
     let mut line = run.json().remove(0);
     assert!(line.as_object_mut().unwrap().remove("seconds").unwrap().is_f64());
     let trace = json!({"seq": [{"atom": ["ready"]}, {"atom": ["done"]}]});
@@ -42,9 +39,7 @@ fn json_has_the_documented_fields() {
 
 #[test]
 fn undeclared_names_are_reported_in_both_forms() {
-    assert!(
-        kao(&["check", "-e", "(a|b)* = (ab)*"]).out.contains("read as observables a, b; action ab")
-    );
+    assert!(kao(&["check", "-e", "(a|b)* = (ab)*"]).out.contains("read as observables a, b; action ab"));
     let run = kao(&["check", "--json", "--obs", "p,\"x, y\"", "-e", "p; \"x, y\"; a = !q"]);
     assert_eq!(run.json()[0]["undeclared"], json!({"observables": ["q"], "actions": ["a"]}));
     assert!(run.err.contains("observable q; action a"));
@@ -53,35 +48,17 @@ fn undeclared_names_are_reported_in_both_forms() {
 #[test]
 fn a_bad_file_does_not_hide_the_others() {
     let folder = Folder::new();
-    let (good, bad) = (
-        folder.file("good.kao", "check a = a"),
-        folder.file("bad.kao", "check a = a\ncheck a && b"),
-    );
-    let run = kao(&[
-        "check",
-        "--json",
-        &good,
-        &bad,
-        &folder.path("missing.kao"),
-        &folder.path(""),
-        &good,
-    ]);
+    let (good, bad) = (folder.file("good.kao", "check a = a"), folder.file("bad.kao", "check a = a\ncheck a && b"));
+    let run = kao(&["check", "--json", &good, &bad, &folder.path("missing.kao"), &folder.path(""), &good]);
     assert_eq!((run.status, run.field("verdict")), (2, vec!["holds".to_owned(); 2]));
-    for words in [
-        "bad.kao:2:9",
-        "check a && b",
-        "write `&`",
-        "missing.kao: cannot be read",
-        "name the files",
-    ] {
+    for words in ["bad.kao:2:9", "check a && b", "write `&`", "missing.kao: cannot be read", "name the files"] {
         assert!(run.err.contains(words), "{words} in {}", run.err);
     }
 }
 
 #[test]
 fn a_mistake_in_a_long_line_is_shown_in_a_window() {
-    let run =
-        kao_with(&["check", "-"], format!("check {0}? {0} = a", "a; ".repeat(10_000)).as_bytes());
+    let run = kao_with(&["check", "-"], format!("check {0}? {0} = a", "a; ".repeat(10_000)).as_bytes());
     assert!(run.err.contains("-:1:30007") && run.err.len() < 600, "{}", run.err);
 }
 
@@ -96,21 +73,13 @@ fn a_file_beyond_the_limit_is_refused_unread() {
 
 #[test]
 fn options_name_the_theory_of_input_that_names_none() {
-    let run = kao_with(
-        &["check", "-", "--json", "--theory", "KAT"],
-        b"check !p; p = 0 theory kao refute !p; p = 0",
-    );
+    let run = kao_with(&["check", "-", "--json", "--theory", "KAT"], b"check !p; p = 0 theory kao refute !p; p = 0");
     assert_eq!((run.status, run.field("theory")), (0, vec!["kat".into(), "kao".into()]));
     let pair = b"(if b (seq (test b) x) y) (if (not b) y x) (equiv 1)";
     assert_eq!(kao_with(&["check", "-", "--from", "gkat"], pair).status, 0);
     assert_eq!(kao_with(&["check", "-", "--from", "gkat", "--theory", "kao"], pair).status, 1);
-    for usage in [
-        ["--theory", "cat"],
-        ["--timeout", "0"],
-        ["--timeout", "nan"],
-        ["--jobs", "0"],
-        ["--memory", "lots"],
-    ] {
+    for usage in [["--theory", "cat"], ["--timeout", "0"], ["--timeout", "nan"], ["--jobs", "0"], ["--memory", "lots"]]
+    {
         assert_eq!(kao(&["check", "-e", "a = a", usage[0], usage[1]]).status, 2);
     }
 }
@@ -118,31 +87,19 @@ fn options_name_the_theory_of_input_that_names_none() {
 #[test]
 fn threads_change_neither_results_nor_their_order() {
     let results = |jobs| {
-        let lines = kao(&[
-            "check",
-            "--json",
-            "--jobs",
-            jobs,
-            "cases/random-sequential.kao",
-            "examples/tour.kao",
-        ])
-        .json();
+        let lines =
+            kao(&["check", "--json", "--jobs", jobs, "cases/random-sequential.kao", "examples/tour.kao"]).json();
         lines
             .iter()
-            .map(|line| {
-                json!([line["file"], line["line"], line["verdict"], line["counterexample"]])
-            })
+            .map(|line| json!([line["file"], line["line"], line["verdict"], line["counterexample"]]))
             .collect::<Vec<_>>()
     };
     let alone = results("1");
     assert!(alone.len() > 800 && alone == results("4"));
     // Each of these fits in the memory alone, and not in half of it.
     let large = "a^400000 <= a*";
-    assert_eq!(kao(&["check", "--memory", "50", "--jobs", "1", "-e", large]).status, 3);
-    assert_eq!(
-        kao(&["check", "--memory", "100", "--jobs", "2", "-e", large, "-e", large]).status,
-        0
-    );
+    assert_eq!(kao(&["check", "--memory", "30", "--jobs", "1", "-e", large]).status, 3);
+    assert_eq!(kao(&["check", "--memory", "80", "--jobs", "2", "-e", large, "-e", large]).status, 0);
 }
 
 #[test]
@@ -162,8 +119,7 @@ fn names_never_command_the_terminal() {
 fn a_closed_pipe_ends_the_run_quietly() {
     let folder = Folder::new();
     let file = folder.file("many.kao", "act a\n".to_owned() + &"check a = a\n".repeat(50_000));
-    let mut child =
-        command(&["check", &file]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command(&["check", &file]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(141), vec![]));

@@ -23,13 +23,9 @@ fn timeless(text: &str) -> String {
     let is_number = |c: char| c.is_ascii_digit() || matches!(c, '.' | 'e' | '-');
     let mut text = text.replace(" s:", " ms:");
     for (marker, before) in [(" ms:", true), ("\"seconds\":", false)] {
-        let pieces = text.split(marker).map(|piece| {
-            if before {
-                piece.trim_end_matches(is_number)
-            } else {
-                piece.trim_start_matches(is_number)
-            }
-        });
+        let pieces = text
+            .split(marker)
+            .map(|piece| if before { piece.trim_end_matches(is_number) } else { piece.trim_start_matches(is_number) });
         text = pieces.collect::<Vec<_>>().join(marker);
     }
     text
@@ -55,8 +51,7 @@ fn console_blocks_show_what_the_program_prints() {
         let folder = Folder::new();
         fs::create_dir(folder.path("examples")).unwrap();
         for example in fs::read_dir(root().join("examples")).unwrap().map(Result::unwrap) {
-            fs::copy(example.path(), folder.0.path().join("examples").join(example.file_name()))
-                .unwrap();
+            fs::copy(example.path(), folder.0.path().join("examples").join(example.file_name())).unwrap();
         }
         let text = fs::read_to_string(&page).unwrap().replace('\r', "");
         let (mut actual, mut in_console) = (String::new(), false);
@@ -78,8 +73,7 @@ fn console_blocks_show_what_the_program_prints() {
             fs::write(&page, actual).unwrap();
             continue;
         }
-        let difference =
-            shown.lines().zip(printed.lines()).find(|(shown, printed)| shown != printed);
+        let difference = shown.lines().zip(printed.lines()).find(|(shown, printed)| shown != printed);
         assert!(shown == printed, "{page:?} is out of date: {difference:?}");
     }
     assert!(commands > 5);
@@ -108,10 +102,7 @@ fn links_between_pages_lead_somewhere() {
     for page in pages() {
         for rest in fs::read_to_string(&page).unwrap().split("](").skip(1) {
             let target = rest.split([')', '#']).next().unwrap();
-            assert!(
-                target.contains("://") || page.parent().unwrap().join(target).exists(),
-                "{target} in {page:?}"
-            );
+            assert!(target.contains("://") || page.parent().unwrap().join(target).exists(), "{target} in {page:?}");
         }
     }
 }

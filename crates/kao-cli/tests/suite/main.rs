@@ -1,6 +1,7 @@
 //! The `kao` program, run as a user runs it.
 
 mod check;
+mod constructions;
 mod documentation;
 
 use std::io::Write;
@@ -38,20 +39,12 @@ impl Run {
 }
 
 fn kao_with(arguments: &[&str], input: &[u8]) -> Run {
-    let mut child = command(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child =
+        command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        status: output.status.code().unwrap(),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    }
+    Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
 }
 
 fn kao(arguments: &[&str]) -> Run {

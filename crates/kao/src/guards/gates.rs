@@ -227,8 +227,7 @@ impl Gates {
     pub fn lookalike(&self, samples: Samples, narrow: bool) -> Option<Guard> {
         let negate = samples.contains(0);
         let key = if negate { !samples } else { samples };
-        let same =
-            |&guard: &Guard| self.samples(guard) == key && (!narrow || self.is_narrow(guard));
+        let same = |&guard: &Guard| self.samples(guard) == key && (!narrow || self.is_narrow(guard));
         self.by_samples.find(key.hash(), same).map(|guard| guard.negate_if(negate))
     }
 
@@ -266,9 +265,7 @@ impl Gates {
     }
 
     fn conjoin_sorted(&mut self, members: &mut Vec<Guard>) -> Guard {
-        if members.first() == Some(&Guard::FALSE)
-            || members.windows(2).any(|pair| pair[0] == !pair[1])
-        {
+        if members.first() == Some(&Guard::FALSE) || members.windows(2).any(|pair| pair[0] == !pair[1]) {
             return Guard::FALSE;
         }
         // A negated conjunction is decided by the members that its inputs are. Inputs are older
@@ -310,26 +307,18 @@ impl Gates {
             true if samples.is_empty() => Some(Guard::FALSE),
             true => self.lookalike(samples, true),
             false => {
-                let same = |&(other, guard): &(u32, Guard)| {
-                    other == hash && self.inputs(guard.gate()) == inputs
-                };
+                let same = |&(other, guard): &(u32, Guard)| other == hash && self.inputs(guard.gate()) == inputs;
                 self.by_inputs.find(spread(hash), same).map(|&(_, guard)| guard)
             }
         };
         known.unwrap_or_else(|| {
             let guard = Guard::of_gate(self.gates.len());
-            self.gates.push(Gate {
-                samples,
-                first: self.inputs.len() as u32,
-                count: inputs.len() as u32,
-                narrow,
-            });
+            self.gates.push(Gate { samples, first: self.inputs.len() as u32, count: inputs.len() as u32, narrow });
             self.inputs.extend_from_slice(inputs);
             if narrow {
                 self.register(guard);
             } else {
-                self.by_inputs
-                    .insert_unique(spread(hash), (hash, guard), |&(hash, _)| spread(hash));
+                self.by_inputs.insert_unique(spread(hash), (hash, guard), |&(hash, _)| spread(hash));
             }
             guard
         })

@@ -14,7 +14,7 @@ mod tests;
 mod translate;
 
 pub(crate) use evaluate::Evaluator;
-pub(crate) use gates::{Gates, Guard};
+pub(crate) use gates::{Gates, Guard, Samples};
 pub(crate) use region::Region;
 pub(crate) use translate::Translator;
 
@@ -167,6 +167,46 @@ impl<'b> Guards<'b> {
         holds
     }
 
+    /// The variables that occur in `guards`, in order.
+    pub fn support(&self, guards: impl IntoIterator<Item = Guard>) -> Work<Vec<u32>> {
+        let mut pending: Vec<usize> = guards.into_iter().map(Guard::gate).collect();
+        let (mut seen, mut variables) = (FxHashSet::default(), Vec::new());
+        while let Some(gate) = pending.pop() {
+            self.budget.spend(3)?;
+            if seen.insert(gate) {
+                pending.extend(self.gates.inputs(gate).iter().map(|input| input.gate()));
+                variables.extend(self.gates.as_variable(gate));
+            }
+        }
+        variables.sort_unstable();
+        Ok(variables)
+    }
+
+    /// Up to `limit` atoms of `guard` over the first `variables`, each as its true variables.
+    pub fn atoms(&mut self, guard: Guard, variables: u32, limit: usize) -> Work<Vec<Vec<u32>>> {
+        let (mut atoms, mut account) = (Vec::new(), self.budget.account());
+        // The variables from the last down to the given one are decided, each false first.
+        let mut pending = vec![(guard, variables, Vec::new())];
+        while atoms.len() < limit
+            && let Some((rest, decided, trues)) = pending.pop()
+        {
+            self.budget.spend(20 + trues.len())?;
+            match (self.atom(rest)?, decided.checked_sub(1)) {
+                (None, _) => {}
+                (_, None) => {
+                    account.add(64 + 64 * trues.len());
+                    atoms.push(trues);
+                }
+                (_, Some(next)) => {
+                    let variable = self.gates.variable(next);
+                    pending.push((self.and(rest, variable), next, [&[next], &trues[..]].concat()));
+                    pending.push((self.and(rest, !variable), next, trues));
+                }
+            }
+        }
+        Ok(atoms)
+    }
+
     /// One guard for all that are plainly equivalent, so that they can serve as one letter.
     pub fn representative(&mut self, guard: Guard) -> Guard {
         if self.gates.is_narrow(guard) {
@@ -182,9 +222,8 @@ impl<'b> Guards<'b> {
             self.gates.register(guard);
             return guard;
         };
-        let same = other == guard
-            || (self.plainly_contradict(&[guard, !other])
-                && self.plainly_contradict(&[!guard, other]));
+        let same =
+            other == guard || (self.plainly_contradict(&[guard, !other]) && self.plainly_contradict(&[!guard, other]));
         if same { other } else { guard }
     }
 }

@@ -59,8 +59,7 @@ impl<'b> Sat<'b> {
 
     /// The true variables of an atom in which all of `assumptions` hold.
     pub fn solve(&mut self, gates: &Gates, assumptions: &[Guard]) -> Work<Option<Vec<u32>>> {
-        let assumptions =
-            assumptions.iter().map(|&guard| self.encode(gates, guard)).collect::<Work<Vec<_>>>()?;
+        let assumptions = assumptions.iter().map(|&guard| self.encode(gates, guard)).collect::<Work<Vec<_>>>()?;
         if self.first_size == 0 {
             self.first_size = self.literals.len();
         }
@@ -70,10 +69,7 @@ impl<'b> Sat<'b> {
         }
         assert!(answer != lbool::UNDEF, "the solver has no limit but the budget");
         Ok((answer == lbool::TRUE).then(|| {
-            let trues = self
-                .literals
-                .iter()
-                .filter(|&(_, &literal)| self.solver.value_lit(literal) == lbool::TRUE);
+            let trues = self.literals.iter().filter(|&(_, &literal)| self.solver.value_lit(literal) == lbool::TRUE);
             trues.filter_map(|(&gate, _)| gates.as_variable(gate)).collect()
         }))
     }
@@ -93,12 +89,7 @@ impl<'b> Sat<'b> {
                 pending.pop();
                 continue;
             }
-            pending.extend(
-                inputs
-                    .iter()
-                    .map(|input| input.gate())
-                    .filter(|gate| !self.literals.contains_key(gate)),
-            );
+            pending.extend(inputs.iter().map(|input| input.gate()).filter(|gate| !self.literals.contains_key(gate)));
             if pending.len() > height {
                 continue;
             }

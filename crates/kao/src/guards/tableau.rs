@@ -66,8 +66,7 @@ impl Tableau {
         self.pending.extend(assumptions.iter().map(|&guard| (guard, 0)));
         let answer = self.search(gates, limit);
         if let Answer::Yes = answer {
-            let trues =
-                self.trail.iter().filter(|&&gate| self.notes[gate as usize].value == Some(true));
+            let trues = self.trail.iter().filter(|&&gate| self.notes[gate as usize].value == Some(true));
             self.model.clear();
             self.model.extend(trues.filter_map(|&gate| gates.as_variable(gate as usize)));
         }
@@ -88,8 +87,7 @@ impl Tableau {
                 Ok(None) => return Answer::Yes,
                 Ok(Some(guard)) => {
                     self.pending.push((guard, guess_at(self.guesses.len())));
-                    let (trail, obligations, met) =
-                        (self.trail.len(), self.obligations.len(), self.met.len());
+                    let (trail, obligations, met) = (self.trail.len(), self.obligations.len(), self.met.len());
                     self.guesses.push(Guess { guard, trail, obligations, met });
                 }
                 Err(blamed) => loop {
@@ -121,9 +119,7 @@ impl Tableau {
             self.trail.push(gate as u32);
             match gates.inputs(gate) {
                 [] => {}
-                inputs if value => {
-                    self.pending.extend(inputs.iter().map(|&input| (input, rests_on)))
-                }
+                inputs if value => self.pending.extend(inputs.iter().map(|&input| (input, rests_on))),
                 _ => self.obligations.push(gate as u32),
             }
         }

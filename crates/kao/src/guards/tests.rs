@@ -9,25 +9,16 @@ const VARIABLES: usize = 11;
 fn formula(guards: &mut Guards, random: &mut fastrand::Rng, depth: u32) -> (Guard, Vec<bool>) {
     let (guard, table) = if depth == 0 {
         let variable = random.usize(..VARIABLES);
-        (
-            guards.gates.variable(variable as u32),
-            (0..1 << VARIABLES).map(|atom| atom >> variable & 1 == 1).collect(),
-        )
+        (guards.gates.variable(variable as u32), (0..1 << VARIABLES).map(|atom| atom >> variable & 1 == 1).collect())
     } else {
-        let parts: Vec<_> =
-            (0..random.usize(2..5)).map(|_| formula(guards, random, depth - 1)).collect();
+        let parts: Vec<_> = (0..random.usize(2..5)).map(|_| formula(guards, random, depth - 1)).collect();
         let inputs: Vec<Guard> = parts.iter().map(|part| part.0).collect();
         let guard = if random.bool() {
             guards.all(&inputs)
         } else {
             inputs.iter().fold(Guard::TRUE, |all, &input| guards.and(all, input))
         };
-        (
-            guard,
-            (0..1 << VARIABLES)
-                .map(|atom| parts.iter().all(|part| part.1[atom]))
-                .collect::<Vec<_>>(),
-        )
+        (guard, (0..1 << VARIABLES).map(|atom| parts.iter().all(|part| part.1[atom])).collect::<Vec<_>>())
     };
     let negate = random.u8(..4) > u8::from(depth == 0);
     (guard.negate_if(negate), table.into_iter().map(|value| value != negate).collect())
@@ -42,8 +33,7 @@ fn every_solver_agrees_with_the_truth_table() {
         let mut guards = Guards::new(Gates::new(), &budget);
         (0..VARIABLES).for_each(|_| _ = guards.gates.new_variable());
         let parts: Vec<_> = (0..8).map(|_| formula(&mut guards, &mut random, 3)).collect();
-        let assumptions: Vec<Guard> =
-            parts.iter().map(|part| guards.representative(part.0)).collect();
+        let assumptions: Vec<Guard> = parts.iter().map(|part| guards.representative(part.0)).collect();
         let satisfies = |atom: usize| parts.iter().all(|part| part.1[atom]);
         let number = |trues: &[u32]| trues.iter().map(|variable| 1 << variable).sum::<usize>();
         let expected = (0..1 << VARIABLES).any(satisfies);
@@ -81,10 +71,6 @@ fn the_tableau_backs_up_from_deep_guesses() {
             ]));
         }
         let answer = Tableau::default().solve(&gates, &assumptions, 1 << 30);
-        assert!(if contradictory {
-            matches!(answer, Answer::No)
-        } else {
-            matches!(answer, Answer::Yes)
-        });
+        assert!(if contradictory { matches!(answer, Answer::No) } else { matches!(answer, Answer::Yes) });
     }
 }

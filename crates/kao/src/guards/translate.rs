@@ -17,12 +17,7 @@ pub(crate) struct Translator {
 }
 
 impl Translator {
-    pub fn guard(
-        &mut self,
-        terms: &Terms,
-        guards: &mut Guards,
-        proposition: TermId,
-    ) -> Work<Guard> {
+    pub fn guard(&mut self, terms: &Terms, guards: &mut Guards, proposition: TermId) -> Work<Guard> {
         self.open.clear();
         self.finished.clear();
         self.open.push((proposition, 0));
@@ -62,6 +57,13 @@ impl Translator {
         }
         guards.charge(0);
         Ok(self.finished[0])
+    }
+
+    /// Gives the observables of `roots` their variables, in the order of their names.
+    pub fn declare(&mut self, terms: &Terms, guards: &mut Guards, roots: &[TermId]) -> Work<()> {
+        let observables =
+            terms.subterms(roots).into_iter().filter(|&term| matches!(terms.node(term), Node::Observable(_)));
+        observables.into_iter().try_for_each(|observable| self.guard(terms, guards, observable).map(drop))
     }
 
     pub fn bytes(&self) -> usize {

@@ -79,9 +79,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 }
                 Err((part, next)) => self.enter(part, next, &mut open)?,
             };
-            if self.machine.state_count() > LOOK_AHEAD_AT
-                && !std::mem::replace(&mut looked_ahead, true)
-            {
+            if self.machine.state_count() > LOOK_AHEAD_AT && !std::mem::replace(&mut looked_ahead, true) {
                 let states = longest_path(self.terms, root).saturating_sub(LOOK_AHEAD_AT);
                 self.guards.budget.reserve(states.saturating_mul(STATE_BYTES + EDGE_BYTES))?;
             }
@@ -126,11 +124,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
             }
             _ => {
                 let label = self.test(term)?;
-                return Ok(Some(self.add(
-                    term,
-                    next,
-                    label.map(|label| Edge { label, target: next }),
-                )));
+                return Ok(Some(self.add(term, next, label.map(|label| Edge { label, target: next }))));
             }
         };
         open.push(Open { term, next, state, started: 0, work_before: self.guards.budget.work() });
@@ -140,11 +134,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
     /// Takes in the part that was just `finished`. Gives the term's state, or else the next part
     /// to compile and the state that follows it.
     #[inline]
-    fn advance(
-        &mut self,
-        top: &mut Open,
-        finished: Option<State>,
-    ) -> Result<State, (TermId, State)> {
+    fn advance(&mut self, top: &mut Open, finished: Option<State>) -> Result<State, (TermId, State)> {
         let started = top.started as usize;
         top.started = top.started.saturating_add(1);
         let part = match self.terms.node(top.term) {
@@ -152,22 +142,12 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 if let Some(branch) = finished {
                     self.connect(top.state, started - 1, branch);
                 }
-                let next = if let Node::Star(_) = self.terms.node(top.term) {
-                    top.state
-                } else {
-                    top.next
-                };
-                return self
-                    .terms
-                    .parts(top.term)
-                    .get(started)
-                    .map_or(Ok(top.state), |&part| Err((part, next)));
+                let next = if let Node::Star(_) = self.terms.node(top.term) { top.state } else { top.next };
+                return self.terms.parts(top.term).get(started).map_or(Ok(top.state), |&part| Err((part, next)));
             }
             Node::Sequence(parts) => parts.len().checked_sub(started + 1).map(|index| parts[index]),
             // A round that changes nothing, as with `1^n`, is the last.
-            Node::Power(body, rounds) => {
-                (started < rounds as usize && finished != Some(top.state)).then_some(body)
-            }
+            Node::Power(body, rounds) => (started < rounds as usize && finished != Some(top.state)).then_some(body),
             _ => unreachable!("only terms with parts are opened"),
         };
         top.state = finished.unwrap_or(top.state);
@@ -199,9 +179,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
             _ => _ = self.others_before.insert((term, next), state),
         }
         if state.0.is_multiple_of(64) {
-            let tables = self.others_before.capacity()
-                + self.long_sequences.capacity()
-                + self.tests.capacity();
+            let tables = self.others_before.capacity() + self.long_sequences.capacity() + self.tests.capacity();
             self.account.set(self.machine.bytes() + self.translator.bytes() + tables * 23);
         }
         state

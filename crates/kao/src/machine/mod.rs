@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Work};
 use crate::guards::Guard;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub(crate) struct State(pub u32);
 
 impl State {
@@ -145,9 +145,7 @@ impl Machine {
     }
 
     pub fn bytes(&self) -> usize {
-        self.state_count() * STATE_BYTES
-            + self.edges.len() * EDGE_BYTES
-            + self.alphabet.bound() * 20
+        self.state_count() * STATE_BYTES + self.edges.len() * EDGE_BYTES + self.alphabet.bound() * 20
     }
 
     #[inline]
@@ -202,17 +200,13 @@ impl Machine {
             budget.spend(1 + self.edges(state).len())?;
             for edge in self.edges(state) {
                 starts[edge.target.index()] -= 1;
-                sources[starts[edge.target.index()] as usize] =
-                    2 * state.0 + u32::from(edge.label != Label::SILENT);
+                sources[starts[edge.target.index()] as usize] = 2 * state.0 + u32::from(edge.label != Label::SILENT);
             }
         }
-        self.distances =
-            self.accepting.iter().map(|&accepting| if accepting { 0 } else { u32::MAX }).collect();
-        let mut queue: VecDeque<State> =
-            self.states().filter(|&state| self.is_accepting(state)).collect();
+        self.distances = self.accepting.iter().map(|&accepting| if accepting { 0 } else { u32::MAX }).collect();
+        let mut queue: VecDeque<State> = self.states().filter(|&state| self.is_accepting(state)).collect();
         while let Some(state) = queue.pop_front() {
-            let incoming =
-                &sources[starts[state.index()] as usize..starts[state.index() + 1] as usize];
+            let incoming = &sources[starts[state.index()] as usize..starts[state.index() + 1] as usize];
             budget.spend(1 + incoming.len())?;
             let here = self.distance(state);
             for &entry in incoming {

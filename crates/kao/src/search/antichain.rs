@@ -60,12 +60,7 @@ pub(crate) struct Antichain<'m, 'b> {
 }
 
 impl<'m, 'b> Antichain<'m, 'b> {
-    pub fn new(
-        problem: &'m Problem,
-        guards: &Guards<'b>,
-        reading: Reading,
-        order: Order,
-    ) -> Work<Self> {
+    pub fn new(problem: &'m Problem, guards: &Guards<'b>, reading: Reading, order: Order) -> Work<Self> {
         let machine = &problem.machine;
         guards.budget.reserve(machine.state_count() * 28)?;
         let mut search = Antichain {
@@ -101,15 +96,12 @@ impl<'m, 'b> Antichain<'m, 'b> {
         sets.list(next.left, &mut self.lefts);
         for index in 0..self.lefts.len() {
             let state = self.lefts[index];
-            if !self.stepper.rows.sets.contains(next.right, state)
-                && self.admit(guards, state, next.right)?
-            {
+            if !self.stepper.rows.sets.contains(next.right, state) && self.admit(guards, state, next.right)? {
                 let pair = self.tree.add(origin, Move { left: Set::of(state), ..next });
                 let rows = &self.stepper.rows;
                 let rank = match self.order {
                     Order::Smallest => {
-                        u64::from(rows.sets.size(next.right)) << 32
-                            | u64::from(rows.machine.distance(state))
+                        u64::from(rows.sets.size(next.right)) << 32 | u64::from(rows.machine.distance(state))
                     }
                     Order::Shortest => 0,
                 };
@@ -124,8 +116,7 @@ impl<'m, 'b> Antichain<'m, 'b> {
     #[inline]
     fn admit(&mut self, guards: &Guards, state: State, set: Set) -> Work<bool> {
         let sets = &self.stepper.rows.sets;
-        let member =
-            |set, pair| Member { signature: sets.signature(set), set, size: sets.size(set), pair };
+        let member = |set, pair| Member { signature: sets.signature(set), set, size: sets.size(set), pair };
         let pair = self.tree.pairs.len() as u32;
         let chain = match self.chains[state.index()] {
             Chain::Empty => {
@@ -145,8 +136,7 @@ impl<'m, 'b> Antichain<'m, 'b> {
         };
         let (chain, new) = (&mut self.long_chains[chain], member(set, pair));
         let mut work = 4 + chain.len() / 2;
-        let subsumed =
-            chain.iter().any(|old| old.set == set || is_below(sets, old, &new, &mut work));
+        let subsumed = chain.iter().any(|old| old.set == set || is_below(sets, old, &new, &mut work));
         if !subsumed {
             chain.retain(|old| {
                 let larger = is_below(sets, &new, old, &mut work);
@@ -177,17 +167,12 @@ impl Search for Antichain<'_, '_> {
             }
             let pair = self.tree.pairs[number as usize];
             if let Some(ending) = self.stepper.include(guards, pair.left, pair.right)? {
-                return Ok(Progress::Refuted(self.tree.path(
-                    number,
-                    ending,
-                    self.stepper.rows.reading,
-                )));
+                return Ok(Progress::Refuted(self.tree.path(number, ending, self.stepper.rows.reading)));
             }
             for index in 0..self.stepper.moves.len() {
                 self.offer(guards, Origin::pair(number), self.stepper.moves[index])?;
             }
-            let chains =
-                self.chains.len() * 8 + self.long_chains.len() * 128 + self.replaced.len() * 33;
+            let chains = self.chains.len() * 8 + self.long_chains.len() * 128 + self.replaced.len() * 33;
             self.account.set(self.tree.bytes() + chains + self.queue.len() * 16);
         }
         Ok(Progress::Paused)

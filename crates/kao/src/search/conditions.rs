@@ -51,11 +51,8 @@ impl Conditions {
                         continue;
                     }
                     let brought = guards.and(condition, machine.alphabet.guard(edge.label));
-                    let closes_cycle =
-                        target >= place || self.progress[target] == Progress::PassedOn;
-                    if brought == Guard::FALSE
-                        || (closes_cycle && guards.atom_outside(brought, known)?.is_none())
-                    {
+                    let closes_cycle = target >= place || self.progress[target] == Progress::PassedOn;
+                    if brought == Guard::FALSE || (closes_cycle && guards.atom_outside(brought, known)?.is_none()) {
                         continue;
                     }
                     self.reached[target].1 = guards.or(known, brought);

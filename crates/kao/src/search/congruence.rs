@@ -101,8 +101,7 @@ impl Congruence {
 
     #[inline]
     fn watch(&mut self, rule: u32, state: State) {
-        self.rules[rule as usize].next =
-            std::mem::replace(&mut self.first_watcher[state.index()], rule);
+        self.rules[rule as usize].next = std::mem::replace(&mut self.first_watcher[state.index()], rule);
         self.watched.add(Block::of(state));
     }
 
@@ -123,24 +122,20 @@ impl Congruence {
         let mut goal = &goal[..];
         budget.spend(8 + goal.len() + self.arrived.len())?;
         let is_beyond_reach = |&block: &Block| {
-            self.saturated.missing(block) & self.concluded.missing(block) & self.void.missing(block)
-                != 0
+            self.saturated.missing(block) & self.concluded.missing(block) & self.void.missing(block) != 0
         };
         if goal.iter().any(is_beyond_reach) {
             return Ok(false);
         }
         loop {
-            while goal.last().is_some_and(|last| self.lacking(&[*last], &self.saturated).is_none())
-            {
+            while goal.last().is_some_and(|last| self.lacking(&[*last], &self.saturated).is_none()) {
                 goal = &goal[..goal.len() - 1];
             }
             if goal.is_empty() {
                 return Ok(true);
             }
             let Some(block) = self.arrived.pop() else { return Ok(false) };
-            for state in
-                (Block { bits: block.bits & !self.watched.missing(block), ..block }).states()
-            {
+            for state in (Block { bits: block.bits & !self.watched.missing(block), ..block }).states() {
                 let work = self.wake(sets, state);
                 budget.spend(work)?;
             }
@@ -161,8 +156,7 @@ impl Congruence {
     /// Fires the rules that watch `state`, or has them watch a state that they still lack.
     #[inline]
     fn wake(&mut self, sets: &Sets, state: State) -> usize {
-        let (mut rule, mut work) =
-            (std::mem::replace(&mut self.first_watcher[state.index()], NONE), 1);
+        let (mut rule, mut work) = (std::mem::replace(&mut self.first_watcher[state.index()], NONE), 1);
         while rule != NONE {
             let Rule { premise, conclusion, next } = self.rules[rule as usize];
             let premise = sets.blocks(premise);

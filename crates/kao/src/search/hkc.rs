@@ -79,14 +79,8 @@ impl Search for Hkc<'_, '_> {
         while guards.budget.work() < until {
             let Some(number) = self.queue.pop_front() else { return Ok(Progress::Proved) };
             let pair = self.tree.pairs[number as usize];
-            if let Some(ending) =
-                self.stepper.relate(guards, pair.left, pair.right, self.both_ways)?
-            {
-                return Ok(Progress::Refuted(self.tree.path(
-                    number,
-                    ending,
-                    self.stepper.rows.reading,
-                )));
+            if let Some(ending) = self.stepper.relate(guards, pair.left, pair.right, self.both_ways)? {
+                return Ok(Progress::Refuted(self.tree.path(number, ending, self.stepper.rows.reading)));
             }
             for index in 0..self.stepper.moves.len() {
                 self.offer(guards, Origin::pair(number), self.stepper.moves[index])?;
@@ -97,8 +91,7 @@ impl Search for Hkc<'_, '_> {
     }
 
     fn relation(&self) -> (&Sets, Vec<(Set, Set)>) {
-        let mut pairs: Vec<_> =
-            self.tree.pairs.iter().map(|pair| (pair.left, pair.right)).collect();
+        let mut pairs: Vec<_> = self.tree.pairs.iter().map(|pair| (pair.left, pair.right)).collect();
         if self.both_ways {
             pairs.extend(self.tree.pairs.iter().map(|pair| (pair.right, pair.left)));
         }

@@ -11,7 +11,7 @@ mod sets;
 mod step;
 mod tree;
 
-pub(crate) use portfolio::{Finding, Proof, decide};
+pub(crate) use portfolio::{Finding, Inclusion, Proof, decide};
 
 use kao_syntax::{Relation, Theory};
 
@@ -69,9 +69,8 @@ impl Problem {
     }
 
     fn starts(&self, sets: &mut Sets) -> (Set, Set) {
-        let mut live = |states: &[State]| {
-            sets.collect(states.iter().copied().filter(|&state| self.machine.is_live(state)))
-        };
+        let mut live =
+            |states: &[State]| sets.collect(states.iter().copied().filter(|&state| self.machine.is_live(state)));
         (live(&self.left), live(&self.right))
     }
 }

@@ -36,10 +36,14 @@ pub(crate) enum Finding {
 }
 
 /// Inclusions between sets of states that support each other under `reading`.
+#[derive(Clone, Debug)]
 pub(crate) struct Proof {
     pub reading: Reading,
-    pub pairs: Vec<(Vec<State>, Vec<State>)>,
+    pub pairs: Vec<Inclusion>,
 }
+
+/// The traces of the first states are among those of the second.
+pub(crate) type Inclusion = (Vec<State>, Vec<State>);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Method {
@@ -58,25 +62,14 @@ impl<'s> Contender<'s> {
     fn new(method: Method, reading: Reading) -> Self {
         // A shortest trace may be a contracted one, so breadth first closes both sides.
         let one_sided = reading == Reading::Closed && method == Method::Antichain(Order::Smallest);
-        Contender {
-            method,
-            reading: if one_sided { Reading::Contracting } else { reading },
-            search: None,
-        }
+        Contender { method, reading: if one_sided { Reading::Contracting } else { reading }, search: None }
     }
 
-    fn take_turn<'b: 's>(
-        &mut self,
-        problem: &'s Problem,
-        guards: &mut Guards<'b>,
-        work: u64,
-    ) -> Work<Progress> {
+    fn take_turn<'b: 's>(&mut self, problem: &'s Problem, guards: &mut Guards<'b>, work: u64) -> Work<Progress> {
         let search = match &mut self.search {
             Some(search) => search,
             None => self.search.insert(match self.method {
-                Method::Antichain(order) => {
-                    Box::new(Antichain::new(problem, guards, self.reading, order)?)
-                }
+                Method::Antichain(order) => Box::new(Antichain::new(problem, guards, self.reading, order)?),
                 Method::Hkc => Box::new(Hkc::new(problem, guards, self.reading)?),
             }),
         };
@@ -84,8 +77,7 @@ impl<'s> Contender<'s> {
     }
 
     fn proof(&self, problem: &Problem, guards: &Guards) -> Work<Proof> {
-        let (sets, relation) =
-            self.search.as_ref().expect("a search that has proved has started").relation();
+        let (sets, relation) = self.search.as_ref().expect("a search that has proved has started").relation();
         let mut account = guards.budget.account();
         // The searches never enter the states without traces; the proof must say that they have none.
         let dead = problem.machine.states().filter(|&state| !problem.machine.is_live(state));
@@ -121,11 +113,8 @@ pub(crate) fn decide(
             {
                 return Ok(finding);
             }
-            let methods = if problem.relation == Relation::Equal {
-                [Method::Hkc, smallest]
-            } else {
-                [smallest, Method::Hkc]
-            };
+            let methods =
+                if problem.relation == Relation::Equal { [Method::Hkc, smallest] } else { [smallest, Method::Hkc] };
             for method in methods {
                 race.contenders.push(Contender::new(method, Reading::Letters));
                 if !matches!(exact, Reading::Letters | Reading::Weak) {
@@ -174,10 +163,7 @@ impl<'s> Race<'s> {
                         self.contenders.clear();
                         return self.shorten(guards, word);
                     }
-                    next -= self.contenders[..next]
-                        .iter()
-                        .filter(|other| other.reading == path.reading)
-                        .count();
+                    next -= self.contenders[..next].iter().filter(|other| other.reading == path.reading).count();
                     self.contenders.retain(|other| other.reading != path.reading);
                 }
                 // The others may do better with the memory that this frees.
@@ -198,17 +184,13 @@ impl<'s> Race<'s> {
     fn breadth_first<'b: 's>(&self, guards: &mut Guards<'b>) -> Work<Option<Finding>> {
         let mut contender = Contender::new(Method::Antichain(Order::Shortest), self.exact);
         let budget = guards.budget;
-        Ok(
-            match budget
-                .within(SHORTEST_WORK, || contender.take_turn(self.problem, guards, u64::MAX))?
-            {
-                None | Some(Progress::Paused) => None,
-                Some(Progress::Proved) => Some(Finding::Proved(
-                    self.certify.then(|| contender.proof(self.problem, guards)).transpose()?,
-                )),
-                Some(Progress::Refuted(path)) => self.confirm(guards, &path)?.map(Finding::Refuted),
-            },
-        )
+        Ok(match budget.within(SHORTEST_WORK, || contender.take_turn(self.problem, guards, u64::MAX))? {
+            None | Some(Progress::Paused) => None,
+            Some(Progress::Proved) => {
+                Some(Finding::Proved(self.certify.then(|| contender.proof(self.problem, guards)).transpose()?))
+            }
+            Some(Progress::Refuted(path)) => self.confirm(guards, &path)?.map(Finding::Refuted),
+        })
     }
 
     /// `word`, or a shorter counterexample if one is cheap to find.

@@ -137,9 +137,7 @@ impl<'m> Rows<'m> {
         let start = self.transitions.len();
         for group in self.edges.chunk_by(|first, second| first.label == second.label) {
             let (label, guard) = match (group[0].label, self.reading) {
-                (label, reading) if label.is_action() || reading == Reading::Letters => {
-                    (label, Guard::TRUE)
-                }
+                (label, reading) if label.is_action() || reading == Reading::Letters => (label, Guard::TRUE),
                 (_, Reading::Closed) => continue,
                 (test, _) => (Label::OBSERVE, machine.alphabet.guard(test)),
             };
@@ -177,17 +175,11 @@ impl<'m> Rows<'m> {
         let (machine, start) = (self.machine, self.transitions.len());
         self.conditions.compute(machine, guards, &self.states)?;
         for &(state, condition) in self.conditions.reached.iter().rev() {
-            for edge in machine
-                .edges(state)
-                .iter()
-                .filter(|edge| !edge.label.is_action() && edge.label != Label::SILENT)
+            for edge in
+                machine.edges(state).iter().filter(|edge| !edge.label.is_action() && edge.label != Label::SILENT)
             {
                 let guard = guards.and(condition, machine.alphabet.guard(edge.label));
-                self.transitions.push(Transition {
-                    label: Label::OBSERVE,
-                    guard,
-                    targets: Set::of(edge.target),
-                });
+                self.transitions.push(Transition { label: Label::OBSERVE, guard, targets: Set::of(edge.target) });
             }
         }
         self.merge_parallel(guards, start);
@@ -202,11 +194,7 @@ impl<'m> Rows<'m> {
             && label.is_action()
             && !machine.is_accepting(state)
         {
-            self.transitions.push(Transition {
-                label,
-                guard: Guard::TRUE,
-                targets: Set::of(target),
-            });
+            self.transitions.push(Transition { label, guard: Guard::TRUE, targets: Set::of(target) });
             return Ok(Guard::FALSE);
         }
         self.conditions.compute(machine, guards, &self.states)?;
@@ -228,8 +216,7 @@ impl<'m> Rows<'m> {
 
     /// Sorts the transitions from `start` on, and leaves one for each label and target.
     fn merge_parallel(&mut self, guards: &mut Guards, start: usize) {
-        self.transitions[start..]
-            .sort_unstable_by_key(|transition| (transition.label, transition.targets));
+        self.transitions[start..].sort_unstable_by_key(|transition| (transition.label, transition.targets));
         let mut kept = start;
         for index in start..self.transitions.len() {
             let next = self.transitions[index];

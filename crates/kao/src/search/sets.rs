@@ -139,18 +139,11 @@ fn spread(hash: u32) -> u64 {
 impl Sets {
     pub fn new(states: usize) -> Sets {
         let empty = Stored { start: 0, blocks: 0, size: 0, hash: 0, signature: 0 };
-        Sets {
-            blocks: Vec::new(),
-            stored: vec![empty],
-            table: HashTable::new(),
-            draft: Dense::new(states),
-        }
+        Sets { blocks: Vec::new(), stored: vec![empty], table: HashTable::new(), draft: Dense::new(states) }
     }
 
     pub fn bytes(&self) -> usize {
-        self.blocks.len() * size_of::<Block>()
-            + self.stored.len() * size_of::<Stored>()
-            + self.table.capacity() * 9
+        self.blocks.len() * size_of::<Block>() + self.stored.len() * size_of::<Stored>() + self.table.capacity() * 9
     }
 
     #[inline]
@@ -190,10 +183,7 @@ impl Sets {
     /// A word whose bits are among those of every superset's signature.
     #[inline]
     pub fn signature(&self, set: Set) -> u64 {
-        set.as_state().map_or_else(
-            || self.stored[set.stored_index()].signature,
-            |state| signature(Block::of(state)),
-        )
+        set.as_state().map_or_else(|| self.stored[set.stored_index()].signature, |state| signature(Block::of(state)))
     }
 
     #[inline]
@@ -232,9 +222,7 @@ impl Sets {
             return self.add(state);
         }
         let stored = self.stored[set.stored_index()];
-        self.blocks[stored.start as usize..][..stored.blocks as usize]
-            .iter()
-            .for_each(|&block| self.draft.add(block));
+        self.blocks[stored.start as usize..][..stored.blocks as usize].iter().for_each(|&block| self.draft.add(block));
     }
 
     pub fn collect(&mut self, states: impl IntoIterator<Item = State>) -> Set {
@@ -249,17 +237,13 @@ impl Sets {
             [] => return Set::EMPTY,
             [index] if words[index as usize].is_power_of_two() => {
                 used.clear();
-                return Set(
-                    index * 64 + std::mem::take(&mut words[index as usize]).trailing_zeros()
-                );
+                return Set(index * 64 + std::mem::take(&mut words[index as usize]).trailing_zeros());
             }
             _ => used.sort_unstable(),
         }
         let start = self.blocks.len();
-        self.blocks.extend(
-            used.drain(..)
-                .map(|index| Block { index, bits: std::mem::take(&mut words[index as usize]) }),
-        );
+        self.blocks
+            .extend(used.drain(..).map(|index| Block { index, bits: std::mem::take(&mut words[index as usize]) }));
         let blocks = &self.blocks[start..];
         let hash = blocks.iter().fold(0u64, |hash, block| {
             let product = u128::from(block.bits ^ 0x243f_6a88_85a3_08d3)
@@ -267,9 +251,7 @@ impl Sets {
             hash.wrapping_add((product >> 64) as u64 ^ product as u64)
         });
         let hash = (hash ^ hash >> 32) as u32;
-        let same = |&set: &Set| {
-            self.stored[set.stored_index()].hash == hash && self.stored_blocks(set) == blocks
-        };
+        let same = |&set: &Set| self.stored[set.stored_index()].hash == hash && self.stored_blocks(set) == blocks;
         if let Some(&set) = self.table.find(spread(hash), same) {
             self.blocks.truncate(start);
             return set;
@@ -282,8 +264,7 @@ impl Sets {
             hash,
             signature: blocks.iter().fold(0, |all, &block| all | signature(block)),
         });
-        self.table
-            .insert_unique(spread(hash), set, |set| spread(self.stored[set.stored_index()].hash));
+        self.table.insert_unique(spread(hash), set, |set| spread(self.stored[set.stored_index()].hash));
         set
     }
 }

@@ -49,12 +49,7 @@ impl<'m, 'b> Stepper<'m, 'b> {
         Stepper {
             rows: Rows::new(machine, reading),
             moves: Vec::new(),
-            picker: Picker {
-                region: Region::new(),
-                candidates: Vec::new(),
-                picked: Vec::new(),
-                open: Vec::new(),
-            },
+            picker: Picker { region: Region::new(), candidates: Vec::new(), picked: Vec::new(), open: Vec::new() },
             contraction: Contraction::default(),
             account: guards.budget.account(),
         }
@@ -78,9 +73,7 @@ impl<'m, 'b> Stepper<'m, 'b> {
         let Rows { machine, reading, sets, transitions, .. } = &mut self.rows;
         let mut others = &transitions[right_row.range()];
         for &Transition { label, guard, targets } in &transitions[left_row.range()] {
-            let mut emit = |atom, right| {
-                self.moves.push(Move { letter: Letter { label, atom }, left: targets, right })
-            };
+            let mut emit = |atom, right| self.moves.push(Move { letter: Letter { label, atom }, left: targets, right });
             others = &others[others.iter().take_while(|other| other.label < label).count()..];
             match &others[..others.iter().take_while(|other| other.label == label).count()] {
                 [] if guard == Guard::TRUE => emit(Atom::BLANK, Set::EMPTY),
@@ -92,9 +85,7 @@ impl<'m, 'b> Stepper<'m, 'b> {
                         emit,
                     )?;
                 }
-                [only] if guard == Guard::TRUE && only.guard == Guard::TRUE => {
-                    emit(Atom::BLANK, only.targets)
-                }
+                [only] if guard == Guard::TRUE && only.guard == Guard::TRUE => emit(Atom::BLANK, only.targets),
                 answers => self.picker.answer(guards, sets, guard, answers, emit)?,
             }
         }
@@ -102,34 +93,21 @@ impl<'m, 'b> Stepper<'m, 'b> {
     }
 
     /// The moves of both sets as wholes. Unless `both_ways`, only those that `left` can make.
-    pub fn relate(
-        &mut self,
-        guards: &mut Guards,
-        left: Set,
-        right: Set,
-        both_ways: bool,
-    ) -> Work<Option<Ending>> {
+    pub fn relate(&mut self, guards: &mut Guards, left: Set, right: Set, both_ways: bool) -> Work<Option<Ending>> {
         let (left_row, right_row) = self.begin(guards, left, right)?;
         if left_row.accepts != right_row.accepts {
             if let Some(atom) = guards.atom_outside(left_row.accepts, right_row.accepts)? {
                 return Ok(Some(Ending { side: Side::Left, atom }));
             }
-            if both_ways
-                && let Some(atom) = guards.atom_outside(right_row.accepts, left_row.accepts)?
-            {
+            if both_ways && let Some(atom) = guards.atom_outside(right_row.accepts, left_row.accepts)? {
                 return Ok(Some(Ending { side: Side::Right, atom }));
             }
         }
         let Rows { sets, transitions, .. } = &mut self.rows;
-        let (mut lefts, mut rights) =
-            (&transitions[left_row.range()], &transitions[right_row.range()]);
-        while let Some(label) =
-            lefts.first().into_iter().chain(rights.first()).map(|first| first.label).min()
-        {
+        let (mut lefts, mut rights) = (&transitions[left_row.range()], &transitions[right_row.range()]);
+        while let Some(label) = lefts.first().into_iter().chain(rights.first()).map(|first| first.label).min() {
             let group = (take_label(&mut lefts, label), take_label(&mut rights, label));
-            let mut emit = |atom, left, right| {
-                self.moves.push(Move { letter: Letter { label, atom }, left, right })
-            };
+            let mut emit = |atom, left, right| self.moves.push(Move { letter: Letter { label, atom }, left, right });
             match group {
                 ([], _) if !both_ways => {}
                 ([left], [right]) if left.guard == Guard::TRUE && right.guard == Guard::TRUE => {
@@ -144,8 +122,7 @@ impl<'m, 'b> Stepper<'m, 'b> {
 
 #[inline]
 fn take_label<'a>(transitions: &mut &'a [Transition], label: Label) -> &'a [Transition] {
-    let (group, rest) =
-        transitions.split_at(transitions.iter().take_while(|next| next.label == label).count());
+    let (group, rest) = transitions.split_at(transitions.iter().take_while(|next| next.label == label).count());
     *transitions = rest;
     group
 }
@@ -173,10 +150,8 @@ impl Picker {
         guards.budget.spend(8 + 2 * transitions.len())?;
         picked.clear();
         if !region.is_sampled() {
-            picked.extend(
-                (0..transitions.len())
-                    .filter(|&place| guards.holds(transitions[place].guard, region.atom())),
-            );
+            picked
+                .extend((0..transitions.len()).filter(|&place| guards.holds(transitions[place].guard, region.atom())));
             if picked.len() <= few {
                 return Ok(());
             }
@@ -203,10 +178,7 @@ impl Picker {
         while self.region.enter(guards, rest)? {
             Self::pick(&mut self.region, &mut self.picked, guards, answers, 1)?;
             emit(self.region.atom(), union(guards, sets, answers, &self.picked)?);
-            let reason = self
-                .picked
-                .iter()
-                .fold(Guard::TRUE, |all, &place| guards.and(all, answers[place].guard));
+            let reason = self.picked.iter().fold(Guard::TRUE, |all, &place| guards.and(all, answers[place].guard));
             rest = guards.and(rest, !reason);
         }
         Ok(())
@@ -229,8 +201,7 @@ impl Picker {
         for place in 0..if both_ways { candidates.len() } else { lefts.len() } {
             while region.enter(guards, open[place])? {
                 Self::pick(region, picked, guards, candidates, 2)?;
-                let (on_left, on_right) =
-                    picked.split_at(picked.partition_point(|&place| place < lefts.len()));
+                let (on_left, on_right) = picked.split_at(picked.partition_point(|&place| place < lefts.len()));
                 emit(
                     region.atom(),
                     union(guards, sets, candidates, on_left)?,
@@ -241,9 +212,7 @@ impl Picker {
                     open[second] = guards.and(open[second], !candidates[first].guard);
                     continue;
                 }
-                let reason = picked
-                    .iter()
-                    .fold(Guard::TRUE, |all, &place| guards.and(all, candidates[place].guard));
+                let reason = picked.iter().fold(Guard::TRUE, |all, &place| guards.and(all, candidates[place].guard));
                 for &other in picked.iter().filter(|&&other| other >= place) {
                     open[other] = guards.and(open[other], !reason);
                 }
@@ -254,12 +223,7 @@ impl Picker {
 }
 
 #[inline]
-fn union(
-    guards: &Guards,
-    sets: &mut Sets,
-    transitions: &[Transition],
-    places: &[usize],
-) -> Work<Set> {
+fn union(guards: &Guards, sets: &mut Sets, transitions: &[Transition], places: &[usize]) -> Work<Set> {
     if let [only] = *places {
         return Ok(transitions[only].targets);
     }

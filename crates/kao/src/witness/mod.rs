@@ -4,7 +4,7 @@ mod replay;
 mod run;
 mod shrink;
 
-pub(crate) use replay::Replay;
+pub(crate) use replay::{Event, Replay, Truth};
 
 use std::sync::Arc;
 
@@ -39,12 +39,7 @@ pub(crate) struct Word {
 
 impl Word {
     /// Spells `path` out under `meaning`, and gives it if it tells the sides apart there.
-    pub fn confirm(
-        problem: &Problem,
-        guards: &mut Guards,
-        path: &Path,
-        meaning: Reading,
-    ) -> Work<Option<Word>> {
+    pub fn confirm(problem: &Problem, guards: &mut Guards, path: &Path, meaning: Reading) -> Work<Option<Word>> {
         let Some(letters) = reread(&problem.machine.alphabet, guards, path, meaning)? else {
             return Ok(None);
         };
@@ -99,21 +94,14 @@ impl Word {
     }
 
     /// The word with the names of its actions and observables.
-    pub fn into_counterexample(
-        self,
-        alphabet: &Alphabet,
-        names: &Names,
-        meaning: Reading,
-    ) -> Counterexample {
+    pub fn into_counterexample(self, alphabet: &Alphabet, names: &Names, meaning: Reading) -> Counterexample {
         let mut texts: rustc_hash::FxHashMap<_, Arc<str>> = Default::default();
         let mut text = |name| texts.entry(name).or_insert_with(|| names.text(name).into()).clone();
-        let followed =
-            (0..self.letters.len()).find(|&position| self.states(position + 1)[1].is_empty());
+        let followed = (0..self.letters.len()).find(|&position| self.states(position + 1)[1].is_empty());
         let (mut events, mut parting) = (Vec::with_capacity(self.letters.len()), None);
         for (position, Symbol { label, trues }) in self.letters.into_iter().enumerate() {
             if label == Label::OBSERVE || meaning == Reading::Guarded {
-                let mut trues: Vec<_> =
-                    trues.iter().map(|&variable| alphabet.observables[variable as usize]).collect();
+                let mut trues: Vec<_> = trues.iter().map(|&variable| alphabet.observables[variable as usize]).collect();
                 trues.sort_unstable();
                 events.push(Trace::Atom(trues.into_iter().map(&mut text).collect()));
             }
@@ -133,15 +121,8 @@ impl Word {
 }
 
 /// The letters under `meaning` that follow the same edges as `path`, if there are any.
-fn reread(
-    alphabet: &Alphabet,
-    guards: &mut Guards,
-    path: &Path,
-    meaning: Reading,
-) -> Work<Option<Vec<Letter>>> {
-    if path.reading == Reading::Guarded
-        || (path.reading != Reading::Letters && meaning != Reading::Guarded)
-    {
+fn reread(alphabet: &Alphabet, guards: &mut Guards, path: &Path, meaning: Reading) -> Work<Option<Vec<Letter>>> {
+    if path.reading == Reading::Guarded || (path.reading != Reading::Letters && meaning != Reading::Guarded) {
         return Ok(Some(path.letters.clone()));
     }
     let mut letters = Vec::with_capacity(path.letters.len() + 1);
@@ -159,17 +140,11 @@ fn reread(
         if is_test && meaning == Reading::Guarded {
             continue;
         }
-        let atom = if tests.is_empty() {
-            Some(observed.take().unwrap_or(Atom::BLANK))
-        } else {
-            guards.solve(&tests)?
-        };
+        let atom =
+            if tests.is_empty() { Some(observed.take().unwrap_or(Atom::BLANK)) } else { guards.solve(&tests)? };
         let Some(atom) = atom else { return Ok(None) };
         tests.clear();
-        letters.push(Letter {
-            label: if letter.label.is_action() { letter.label } else { Label::OBSERVE },
-            atom,
-        });
+        letters.push(Letter { label: if letter.label.is_action() { letter.label } else { Label::OBSERVE }, atom });
     }
     Ok(Some(letters))
 }

@@ -24,8 +24,7 @@ impl Event {
         match trace {
             Trace::Action(name) => Some(Event::Action(names.find(name))),
             Trace::Atom(trues) => {
-                let mut trues: Vec<NameId> =
-                    trues.iter().filter_map(|name| names.find(name)).collect();
+                let mut trues: Vec<NameId> = trues.iter().filter_map(|name| names.find(name)).collect();
                 trues.sort_unstable();
                 Some(Event::Atom(trues))
             }
@@ -50,13 +49,7 @@ impl Truth {
         self.known.clear();
     }
 
-    pub fn holds(
-        &mut self,
-        terms: &Terms,
-        proposition: TermId,
-        trues: &[NameId],
-        budget: &Budget,
-    ) -> bool {
+    pub fn holds(&mut self, terms: &Terms, proposition: TermId, trues: &[NameId], budget: &Budget) -> bool {
         let mut value = false;
         self.pending.push((proposition, 0));
         while let Some((term, started)) = self.pending.pop() {
@@ -71,9 +64,7 @@ impl Truth {
                 node @ (Node::And(parts) | Node::Or(parts)) => {
                     let settled = started > 0 && value == matches!(node, Node::Or(_));
                     match parts.get(started) {
-                        Some(&part) if !settled => {
-                            self.pending.extend([(term, started + 1), (part, 0)])
-                        }
+                        Some(&part) if !settled => self.pending.extend([(term, started + 1), (part, 0)]),
                         _ => _ = self.known.insert(term, value),
                     }
                 }
@@ -108,24 +99,9 @@ pub(crate) struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     /// Whether `trace` is one of `term`, which has no `||`, in a sequential `theory`.
-    pub fn accepts(
-        terms: &'a Terms,
-        term: TermId,
-        trace: &Trace,
-        theory: Theory,
-        budget: &'a Budget,
-    ) -> Work<bool> {
+    pub fn accepts(terms: &'a Terms, term: TermId, trace: &Trace, theory: Theory, budget: &'a Budget) -> Work<bool> {
         let (places, numbers, truth, seen) = Default::default();
-        let mut replay = Replay {
-            terms,
-            theory,
-            budget,
-            account: budget.account(),
-            places,
-            numbers,
-            truth,
-            seen,
-        };
+        let mut replay = Replay { terms, theory, budget, account: budget.account(), places, numbers, truth, seen };
         let Some(letters) = trace.letters() else { return Ok(false) };
         let mut current = vec![Place { term, done: 0, then: END }];
         let mut next = Vec::new();
@@ -137,8 +113,7 @@ impl<'a> Replay<'a> {
             replay.step(&mut current, Some(&event), &mut next)?;
             std::mem::swap(&mut current, &mut next);
         }
-        Ok(replay.step(&mut current, None, &mut next)?
-            && !(theory.has_tests() && letters.len().is_multiple_of(2)))
+        Ok(replay.step(&mut current, None, &mut next)? && !(theory.has_tests() && letters.len().is_multiple_of(2)))
     }
 
     fn number(&mut self, place: Place) -> u32 {
@@ -149,12 +124,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Empties `current` into the places that `event` leads to. Returns whether the end was met.
-    fn step(
-        &mut self,
-        current: &mut Vec<Place>,
-        event: Option<&Event>,
-        next: &mut Vec<Place>,
-    ) -> Work<bool> {
+    fn step(&mut self, current: &mut Vec<Place>, event: Option<&Event>, next: &mut Vec<Place>) -> Work<bool> {
         let end = Place { term: TermId::ONE, done: 0, then: END };
         // In KAT an atom is not used up: it only decides the tests up to the next action.
         let stays = self.theory.has_tests() && matches!(event, Some(Event::Atom(_)));
@@ -166,8 +136,7 @@ impl<'a> Replay<'a> {
         next.clear();
         let mut ended = false;
         while let Some(place @ Place { term, done, then }) = current.pop() {
-            self.account
-                .set(self.numbers.capacity() * 44 + self.seen.capacity() * 24 + current.len() * 12);
+            self.account.set(self.numbers.capacity() * 44 + self.seen.capacity() * 24 + current.len() * 12);
             self.budget.spend(6)?;
             if !self.seen.insert(place) {
                 continue;
@@ -181,33 +150,21 @@ impl<'a> Replay<'a> {
                 }
                 (Node::Zero, _) => {}
                 (Node::One, _) => current.push(after),
-                (Node::Choice(parts), _) => {
-                    current.extend(parts.iter().map(|&part| before(part, then)))
-                }
+                (Node::Choice(parts), _) => current.extend(parts.iter().map(|&part| before(part, then))),
                 (Node::Star(body), _) => current.extend([after, before(body, self.number(place))]),
                 (Node::Sequence(parts), _) if done as usize + 1 == parts.len() => {
                     current.push(before(parts[done as usize], then))
                 }
-                (Node::Sequence(parts), _) => current.push(before(
-                    parts[done as usize],
-                    self.number(Place { done: done + 1, ..place }),
-                )),
+                (Node::Sequence(parts), _) => {
+                    current.push(before(parts[done as usize], self.number(Place { done: done + 1, ..place })))
+                }
                 (Node::Power(_, rounds), _) if done == rounds => current.push(after),
-                (Node::Power(body, _), _) => {
-                    current.push(before(body, self.number(Place { done: done + 1, ..place })))
-                }
+                (Node::Power(body, _), _) => current.push(before(body, self.number(Place { done: done + 1, ..place }))),
                 (Node::Action(_), _) if stays => next.push(place),
-                (Node::Action(name), _) => {
-                    next.extend((event == Some(&Event::Action(Some(name)))).then_some(after))
-                }
-                (_, Some(Event::Atom(trues)))
-                    if self.truth.holds(self.terms, term, trues, self.budget) =>
-                {
+                (Node::Action(name), _) => next.extend((event == Some(&Event::Action(Some(name)))).then_some(after)),
+                (_, Some(Event::Atom(trues))) if self.truth.holds(self.terms, term, trues, self.budget) => {
                     next.extend((!stays).then_some(after));
-                    current.extend(
-                        (stays || matches!(self.theory, Theory::Kao | Theory::Ckao))
-                            .then_some(after),
-                    );
+                    current.extend((stays || matches!(self.theory, Theory::Kao | Theory::Ckao)).then_some(after));
                 }
                 _ => {}
             }

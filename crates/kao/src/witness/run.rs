@@ -21,25 +21,11 @@ pub(super) struct Runner<'a, 'b> {
 impl<'a, 'b> Runner<'a, 'b> {
     pub fn new(machine: &'a Machine, guards: &'a mut Guards<'b>, reading: Reading) -> Self {
         let (seen, seen_gates, evaluator) = Default::default();
-        Runner {
-            machine,
-            guards,
-            reading,
-            evaluator,
-            seen,
-            pending: Vec::new(),
-            tests: Vec::new(),
-            seen_gates,
-        }
+        Runner { machine, guards, reading, evaluator, seen, pending: Vec::new(), tests: Vec::new(), seen_gates }
     }
 
     /// Moves both sides by `symbol`.
-    pub fn step(
-        &mut self,
-        from: [&[State]; 2],
-        symbol: &Symbol,
-        to: &mut [Vec<State>; 2],
-    ) -> Work<()> {
+    pub fn step(&mut self, from: [&[State]; 2], symbol: &Symbol, to: &mut [Vec<State>; 2]) -> Work<()> {
         self.evaluator.load(&self.guards.gates, &symbol.trues);
         self.step_in(from, symbol.label, None, to)
     }
@@ -71,13 +57,7 @@ impl<'a, 'b> Runner<'a, 'b> {
         Ok(Symbol { label, trues: trues.into() })
     }
 
-    fn step_in(
-        &mut self,
-        from: [&[State]; 2],
-        label: Label,
-        atom: Option<Atom>,
-        to: &mut [Vec<State>; 2],
-    ) -> Work<()> {
+    fn step_in(&mut self, from: [&[State]; 2], label: Label, atom: Option<Atom>, to: &mut [Vec<State>; 2]) -> Work<()> {
         let (machine, guarded) = (self.machine, self.reading == Reading::Guarded);
         let observes = label == Label::OBSERVE && !guarded;
         let crosses = guarded || (observes && self.reading == Reading::Closed);
@@ -97,9 +77,7 @@ impl<'a, 'b> Runner<'a, 'b> {
                     if edge.label == label || (passes && observes) {
                         to.push(edge.target);
                     }
-                    if (edge.label == Label::SILENT || (passes && crosses))
-                        && self.seen.insert(edge.target.index())
-                    {
+                    if (edge.label == Label::SILENT || (passes && crosses)) && self.seen.insert(edge.target.index()) {
                         self.pending.push(edge.target);
                     }
                 }
@@ -137,11 +115,8 @@ impl<'a, 'b> Runner<'a, 'b> {
                 return true;
             }
             self.guards.budget.count(2);
-            let silent =
-                self.machine.edges(state).iter().filter(|edge| edge.label == Label::SILENT);
-            self.pending.extend(
-                silent.map(|edge| edge.target).filter(|target| self.seen.insert(target.index())),
-            );
+            let silent = self.machine.edges(state).iter().filter(|edge| edge.label == Label::SILENT);
+            self.pending.extend(silent.map(|edge| edge.target).filter(|target| self.seen.insert(target.index())));
         }
         false
     }

@@ -21,8 +21,7 @@ impl Word {
         let budget = guards.budget;
         let runner = Runner::new(&problem.machine, guards, meaning);
         let kept = usize::from(meaning == Reading::Guarded);
-        let mut shrinker =
-            Shrinker { word: self, runner, kept, to: Default::default(), fresh: Vec::new() };
+        let mut shrinker = Shrinker { word: self, runner, kept, to: Default::default(), fresh: Vec::new() };
         budget.within(2_000_000 + 4 * budget.work(), || shrinker.run()).map(drop)
     }
 }
@@ -47,9 +46,7 @@ impl Shrinker<'_, '_, '_> {
 
     fn cut(&mut self) -> Work<bool> {
         let before = self.word.letters.len();
-        while if self.word.letters.len() <= SHORT { self.cut_stretch()? } else { self.cut_loops()? }
-        {
-        }
+        while if self.word.letters.len() <= SHORT { self.cut_stretch()? } else { self.cut_loops()? } {}
         Ok(self.word.letters.len() < before)
     }
 
@@ -80,11 +77,7 @@ impl Shrinker<'_, '_, '_> {
                 let later = visits.entry(*state).or_default();
                 let valid = later.iter().copied().filter(|&distance| distance < length - start);
                 ends.extend(
-                    valid
-                        .clone()
-                        .take(1)
-                        .chain(valid.rev().take(VISITS_TRIED))
-                        .map(|distance| length - distance),
+                    valid.clone().take(1).chain(valid.rev().take(VISITS_TRIED)).map(|distance| length - distance),
                 );
                 later.push(length - start);
             }
@@ -122,8 +115,7 @@ impl Shrinker<'_, '_, '_> {
             let mut start = 0;
             while start < self.word.letters[position].trues.len() {
                 let Symbol { label, trues } = &self.word.letters[position];
-                let trues =
-                    [&trues[..start], &trues[trues.len().min(start + width)..]].concat().into();
+                let trues = [&trues[..start], &trues[trues.len().min(start + width)..]].concat().into();
                 if !self.replace(position, position + 1, Some(Symbol { label: *label, trues }))? {
                     start += width;
                 }
@@ -160,11 +152,7 @@ impl Shrinker<'_, '_, '_> {
             self.fresh.push(place);
         };
         if accepted {
-            self.runner.guards.budget.count(if symbol.is_none() {
-                (word.letters.len() - end) / 4
-            } else {
-                0
-            });
+            self.runner.guards.budget.count(if symbol.is_none() { (word.letters.len() - end) / 4 } else { 0 });
             word.places.splice(start + 1..=next, self.fresh.drain(..));
             word.letters.splice(start..end, symbol);
         } else {

@@ -9,10 +9,7 @@ use crate::{claim, term};
 fn built_terms_are_the_parsed_ones() {
     let [p, q] = ["p", "q"].map(Proposition::observable);
     let [a, b] = ["a", "b"].map(Term::action);
-    assert_eq!(
-        &a * &b * &a + b.power(2).parallel(&a) + (&p & &q | !&p),
-        term("a; b; a + b^2 || a + p & q | !p")
-    );
+    assert_eq!(&a * &b * &a + b.power(2).parallel(&a) + (&p & &q | !&p), term("a; b; a + b^2 || a + p & q | !p"));
     assert_eq!(Term::if_else(&p, &a, Term::one()), term("if p { a }"));
     assert_eq!(Term::while_loop(&p | &q, &a), term("while p | q { a }"));
     assert_ne!(&a * &b, &b * &a);
@@ -22,21 +19,11 @@ fn built_terms_are_the_parsed_ones() {
 
 #[test]
 fn a_theory_that_lacks_the_terms_is_an_error() {
-    let message = |text, theory| {
-        Checker::new().check(&claim(text), theory).map(drop).map_err(|error| error.to_string())
-    };
-    assert_eq!(
-        message("p = a", Theory::Ka),
-        Err("theory ka has no propositions, and `p` is one".into())
-    );
-    assert_eq!(
-        message("a || b = a", Theory::Kat),
-        Err("theory kat has no parallel composition".into())
-    );
-    assert_eq!(
-        message("!(p; q) = p", Theory::Kao),
-        Err("a sequence or `1` is not a proposition in theory kao".into())
-    );
+    let message =
+        |text, theory| Checker::new().check(&claim(text), theory).map(drop).map_err(|error| error.to_string());
+    assert_eq!(message("p = a", Theory::Ka), Err("theory ka has no propositions, and `p` is one".into()));
+    assert_eq!(message("a || b = a", Theory::Kat), Err("theory kat has no parallel composition".into()));
+    assert_eq!(message("!(p; q) = p", Theory::Kao), Err("a sequence or `1` is not a proposition in theory kao".into()));
     assert_eq!(message("!(p; q) = p", Theory::Kat), Ok(()));
     assert_eq!(term("!(p; q)").theories(), [Theory::Kat, Theory::Ckat]);
 }
@@ -64,11 +51,5 @@ fn everything_can_cross_threads() {
     fn shareable<T: Send + Sync + Clone + std::fmt::Debug>() {}
     shareable::<(Term, Claim, Document, Reader, Checker, Outcome, Error)>();
     let (checker, claim) = (Checker::new(), claim("p <= p; p"));
-    assert!(
-        std::thread::spawn(move || checker.check(&claim, Theory::Kao))
-            .join()
-            .unwrap()
-            .unwrap()
-            .holds()
-    );
+    assert!(std::thread::spawn(move || checker.check(&claim, Theory::Kao)).join().unwrap().unwrap().holds());
 }

@@ -11,10 +11,7 @@ use crate::{ALGORITHMS, SEQUENTIAL, decide};
 pub fn rewrite(expr: &mut Expr, random: &mut Rng, theory: Theory) {
     let (other, atoms) = (Expr::random(random, 2, theory), random.u8(..16));
     let (tests, contraction) = (theory.has_tests(), !matches!(theory, Theory::Wkao));
-    let mut laws = vec![
-        [sum(expr, &seq(&Zero, &other)), seq(&One, expr), sum(expr, expr)][random.usize(..3)]
-            .clone(),
-    ];
+    let mut laws = vec![[sum(expr, &seq(&Zero, &other)), seq(&One, expr), sum(expr, expr)][random.usize(..3)].clone()];
     if tests {
         laws.push(sum(&seq(&Test(atoms), expr), &seq(&Test(!atoms & 15), expr)));
     }
@@ -56,10 +53,7 @@ fn terms_rewritten_by_the_laws_are_equal() {
             (0..15).for_each(|_| rewrite(right.somewhere(&mut random), &mut random, theory));
             let claim = Claim::equal(left.term(), right.term());
             for algorithm in ALGORITHMS {
-                assert!(
-                    decide(&claim, theory, algorithm).holds(),
-                    "{claim} in {theory} by {algorithm:?}"
-                );
+                assert!(decide(&claim, theory, algorithm).holds(), "{claim} in {theory} by {algorithm:?}");
             }
         }
     }
@@ -74,20 +68,14 @@ fn the_algorithms_agree_on_large_damaged_pairs() {
         let mut verdicts = [0; 2];
         for _ in 0..40 {
             let pieces: Vec<_> = (0..25).map(|_| Expr::random(&mut random, 6, theory)).collect();
-            let left = pieces
-                .iter()
-                .fold(One, |all, piece| seq(&sum(piece, &Action(0)), &seq(&Action(1), &all)));
+            let left = pieces.iter().fold(One, |all, piece| seq(&sum(piece, &Action(0)), &seq(&Action(1), &all)));
             let mut right = left.clone();
             let laws = if theory == Theory::Ka { theory } else { Theory::Kat };
-            (0..random.u8(..8))
-                .for_each(|_| rewrite(right.somewhere(&mut random), &mut random, laws));
+            (0..random.u8(..8)).for_each(|_| rewrite(right.somewhere(&mut random), &mut random, laws));
             if random.bool() {
                 *right.somewhere(&mut random) = Expr::random(&mut random, 2, theory);
             }
-            for claim in [
-                Claim::equal(left.term(), right.term()),
-                Claim::at_least(left.term(), right.term()),
-            ] {
+            for claim in [Claim::equal(left.term(), right.term()), Claim::at_least(left.term(), right.term())] {
                 let found = ALGORITHMS.map(|algorithm| decide(&claim, theory, algorithm).holds());
                 assert_eq!(found, [found[0]; 3], "{claim} in {theory}");
                 verdicts[usize::from(found[0])] += 1;

@@ -42,8 +42,7 @@ impl Expr {
             };
         }
         let split = random.usize(1..leaves);
-        let (left, right) =
-            (Expr::random(random, split, theory), Expr::random(random, leaves - split, theory));
+        let (left, right) = (Expr::random(random, split, theory), Expr::random(random, leaves - split, theory));
         let joined = match random.u8(..5) {
             0 | 1 => sum(&left, &right),
             _ => seq(&left, &right),
@@ -76,8 +75,7 @@ impl Expr {
         let mut right = left.clone();
         // Laws of a theory with more of them make the near misses that matter most.
         let laws = if theory.has_propositions() && random.bool() { Theory::Kat } else { theory };
-        (0..random.u8(..4))
-            .for_each(|_| crate::axioms::rewrite(right.somewhere(random), random, laws));
+        (0..random.u8(..4)).for_each(|_| crate::axioms::rewrite(right.somewhere(random), random, laws));
         if random.u8(..3) > 0 {
             let size = random.usize(1..4);
             *right.somewhere(random) = Expr::random(random, size, theory);
@@ -99,9 +97,8 @@ impl Expr {
                 let mut literal = |atom: u8, index| {
                     if atom >> index & 1 == 1 { observable(index) } else { !observable(index) }
                 };
-                let cubes = (0..ATOMS)
-                    .filter(|atom| atoms >> atom & 1 == 1)
-                    .map(|atom| literal(atom, 0) & literal(atom, 1));
+                let cubes =
+                    (0..ATOMS).filter(|atom| atoms >> atom & 1 == 1).map(|atom| literal(atom, 0) & literal(atom, 1));
                 cubes.reduce(|all, cube| all | cube).unwrap_or(Proposition::constant(false)).into()
             }
             Expr::Sum(left, right) => left.term_with(observable) + right.term_with(observable),

@@ -17,23 +17,15 @@ fn a_million_actions_are_ordinary() {
 
 #[test]
 fn depth_costs_no_stack() {
-    let nest = |open: &str, core: &str, close: &str| {
-        format!("{}{core}{}", open.repeat(10_000), close.repeat(10_000))
-    };
+    let nest = |open: &str, core: &str, close: &str| format!("{}{core}{}", open.repeat(10_000), close.repeat(10_000));
     for theory in [Theory::Kao, Theory::Kat] {
         assert!(holds(&format!("{} = a*", nest("(", "a", ")*")), theory));
         assert!(holds(&format!("{} = p & q", nest("(p & !!", "q", ")")), theory));
-        assert!(!holds(
-            &format!("{} = {}", nest("if p { a; ", "b", " }"), nest("if p { a; ", "c", " }")),
-            theory
-        ));
+        assert!(!holds(&format!("{} = {}", nest("if p { a; ", "b", " }"), nest("if p { a; ", "c", " }")), theory));
     }
     assert!(holds(&format!("{} = while p {{ a }}", nest("while p { ", "a", " }")), Theory::Kat));
     let chain = (0..200_000).fold(Term::one(), |inner, _| Term::action("a") * inner);
-    assert!(
-        decide(&Claim::equal(chain, Term::action("a").power(200_000)), Theory::Ka, ALGORITHMS[0])
-            .holds()
-    );
+    assert!(decide(&Claim::equal(chain, Term::action("a").power(200_000)), Theory::Ka, ALGORITHMS[0]).holds());
 }
 
 fn doubling(operator: &str, start: &str) -> String {
@@ -56,9 +48,9 @@ fn pigeons(holes: usize) -> Proposition {
     let mut clauses = Vec::new();
     for pigeon in 0..=holes {
         clauses.extend((0..holes).map(|hole| sits(pigeon, hole)).reduce(|any, next| any | next));
-        clauses.extend((0..pigeon).flat_map(|other| {
-            (0..holes).map(move |hole| !(sits(pigeon, hole) & sits(other, hole)))
-        }));
+        clauses.extend(
+            (0..pigeon).flat_map(|other| (0..holes).map(move |hole| !(sits(pigeon, hole) & sits(other, hole)))),
+        );
     }
     clauses.into_iter().reduce(|all, next| all & next).unwrap()
 }
@@ -69,24 +61,15 @@ fn every_phase_keeps_to_the_limits() {
     let hopeless = [
         claim(&(doubling(";", "a") + "check x80 <= a*")),
         claim("(a^4000000000)^4000000000 <= a*"),
-        claim(
-            "(a + b)* <= (1 + a + b)^40 + (a + b)*; a; (a + b)^40 + (a + b)*; b; (a + b)^39; (b + a); (1 + c)",
-        ),
+        claim("(a + b)* <= (1 + a + b)^40 + (a + b)*; a; (a + b)^40 + (a + b)*; b; (a + b)^39; (b + a); (1 + c)"),
         Claim::equal(pigeons(16), Term::zero()),
     ];
     let instant = Duration::from_millis(20);
     for claim in &hopeless {
         for checker in ALGORITHMS.map(|algorithm| Checker::new().algorithm(algorithm)) {
-            let verdict =
-                |checker: Checker| checker.check(claim, Theory::Kao).unwrap().verdict().clone();
-            assert_eq!(
-                verdict(checker.clone().memory(1 << 20)),
-                Verdict::Unknown(Reason::Memory(1 << 20))
-            );
-            assert_eq!(
-                verdict(checker.clone().interrupt(|| true)),
-                Verdict::Unknown(Reason::Interrupted)
-            );
+            let verdict = |checker: Checker| checker.check(claim, Theory::Kao).unwrap().verdict().clone();
+            assert_eq!(verdict(checker.clone().memory(1 << 20)), Verdict::Unknown(Reason::Memory(1 << 20)));
+            assert_eq!(verdict(checker.clone().interrupt(|| true)), Verdict::Unknown(Reason::Interrupted));
             assert_eq!(verdict(checker.timeout(instant)), Verdict::Unknown(Reason::Time(instant)));
         }
     }

@@ -2,6 +2,7 @@
 
 mod api;
 mod axioms;
+mod constructions;
 mod generate;
 mod limits;
 mod paper;
@@ -31,10 +32,7 @@ fn claim(text: &str) -> Claim {
 #[track_caller]
 fn decide(claim: &Claim, theory: Theory, algorithm: Algorithm) -> Outcome {
     let outcome = Checker::new().algorithm(algorithm).check(claim, theory).unwrap();
-    assert!(
-        !matches!(outcome.verdict(), Verdict::Unknown(_)),
-        "{claim} in {theory} by {algorithm:?}: {outcome:?}"
-    );
+    assert!(!matches!(outcome.verdict(), Verdict::Unknown(_)), "{claim} in {theory} by {algorithm:?}: {outcome:?}");
     outcome
 }
 

@@ -6,8 +6,7 @@ use crate::{ALGORITHMS, claim, decide, holds};
 
 #[test]
 fn contraction_separates_the_three_theories() {
-    let verdicts =
-        |text| [Theory::Wkao, Theory::Kao, Theory::Kat].map(|theory| holds(text, theory));
+    let verdicts = |text| [Theory::Wkao, Theory::Kao, Theory::Kat].map(|theory| holds(text, theory));
     assert_eq!(verdicts("p | q = p + q"), [true, true, true]);
     assert_eq!(verdicts("p & q <= p; q"), [false, true, true]);
     assert_eq!(verdicts("p; q <= p & q"), [false, false, true]);
@@ -21,19 +20,13 @@ fn a_conjunction_is_not_a_sequence() {
     for algorithm in ALGORITHMS {
         let outcome = decide(&claim("p & q = p; q"), Theory::Kao, algorithm);
         let found = outcome.counterexample().unwrap();
-        assert_eq!(
-            (found.side(), found.trace().to_string().as_str()),
-            (kao::Side::Right, "{p}; {q}")
-        );
+        assert_eq!((found.side(), found.trace().to_string().as_str()), (kao::Side::Right, "{p}; {q}"));
     }
 }
 
 pub fn corpus(name: &str) -> kao::Document {
     Reader::new()
-        .document(
-            std::fs::read(format!("{}/../../cases/{name}.kao", env!("CARGO_MANIFEST_DIR")))
-                .unwrap(),
-        )
+        .document(std::fs::read(format!("{}/../../cases/{name}.kao", env!("CARGO_MANIFEST_DIR"))).unwrap())
         .unwrap()
 }
 
@@ -44,11 +37,7 @@ fn the_corpus_comes_out_as_expected() {
             document.statements().flat_map(|statement| ALGORITHMS.map(|each| (statement, each)))
         {
             let outcome = decide(&statement.claim(), statement.theory(), algorithm);
-            assert_eq!(
-                outcome.holds(),
-                statement.expects_to_hold(),
-                "{statement:?} by {algorithm:?}"
-            );
+            assert_eq!(outcome.holds(), statement.expects_to_hold(), "{statement:?} by {algorithm:?}");
         }
     }
 }

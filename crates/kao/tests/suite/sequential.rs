@@ -17,8 +17,7 @@ fn verdicts_and_counterexamples_match_the_definitions() {
         let mut verdicts = [0; 2];
         for _ in 0..500 {
             let (left, right) = Expr::pair(&mut random, 7, theory);
-            let (lefts, rights) =
-                (words::up_to(&left, theory, length), words::up_to(&right, theory, length));
+            let (lefts, rights) = (words::up_to(&left, theory, length), words::up_to(&right, theory, length));
             let differences = [&lefts - &rights, &rights - &lefts, &lefts ^ &rights];
             for (relation, difference) in RELATIONS.into_iter().zip(differences) {
                 let claim = relation(left.term(), right.term());
@@ -27,10 +26,7 @@ fn verdicts_and_counterexamples_match_the_definitions() {
                 for outcome in &outcomes {
                     assert_eq!(outcome.holds(), outcomes[0].holds(), "{claim} in {theory}");
                     match outcome.counterexample() {
-                        None => assert!(
-                            difference.is_empty(),
-                            "{claim} in {theory} fails on {difference:?}"
-                        ),
+                        None => assert!(difference.is_empty(), "{claim} in {theory} fails on {difference:?}"),
                         Some(found) => assert_plain_counterexample(found, (&left, &right), theory),
                     }
                 }
@@ -45,14 +41,9 @@ fn verdicts_and_counterexamples_match_the_definitions() {
 }
 
 /// The word tells the sides apart, and stops doing so with any stretch cut or any truth withdrawn.
-fn assert_plain_counterexample(
-    found: &Counterexample,
-    (left, right): (&Expr, &Expr),
-    theory: Theory,
-) {
+fn assert_plain_counterexample(found: &Counterexample, (left, right): (&Expr, &Expr), theory: Theory) {
     let (has, lacks) = if found.side() == Side::Left { (left, right) } else { (right, left) };
-    let separates =
-        |word: &Word| words::contains(has, theory, word) && !words::contains(lacks, theory, word);
+    let separates = |word: &Word| words::contains(has, theory, word) && !words::contains(lacks, theory, word);
     let word = words::word(found.trace());
     let context = format!("{found} for {} against {} in {theory}", has.term(), lacks.term());
     assert!(separates(&word), "{context}");
@@ -76,14 +67,12 @@ fn assert_plain_counterexample(
 /// Stand-ins for `p` and `q` over variables of their own, spelled anew at each use. They take
 /// both values independently, so they change no verdict.
 pub fn disguise(kind: usize, index: usize, random: &mut Rng) -> Proposition {
-    let mut variables: Vec<_> =
-        (0..12).map(|n| Proposition::observable(&format!("v{index}_{n}"))).collect();
+    let mut variables: Vec<_> = (0..12).map(|n| Proposition::observable(&format!("v{index}_{n}"))).collect();
     match kind {
         // True in no sample: work for the tableau.
         0 => {
-            let mut factors: Vec<_> = (0..12)
-                .map(|n| &variables[n] & !Proposition::observable(&format!("w{index}_{n}")))
-                .collect();
+            let mut factors: Vec<_> =
+                (0..12).map(|n| &variables[n] & !Proposition::observable(&format!("w{index}_{n}"))).collect();
             random.shuffle(&mut factors);
             let pivot = variables.swap_remove(random.usize(..12));
             factors
@@ -107,20 +96,12 @@ fn many_observables_change_no_verdict() {
         for round in 0..170 {
             let (left, right) = Expr::pair(&mut random, 6, theory);
             let relation = RELATIONS[round % 3];
-            let expected =
-                decide(&relation(left.term(), right.term()), theory, Algorithm::Auto).holds();
+            let expected = decide(&relation(left.term(), right.term()), theory, Algorithm::Auto).holds();
             let mut observable = |index| disguise(usize::from(round >= 150), index, &mut random);
-            let disguised =
-                relation(left.term_with(&mut observable), right.term_with(&mut observable));
+            let disguised = relation(left.term_with(&mut observable), right.term_with(&mut observable));
             for algorithm in ALGORITHMS {
                 let found = decide(&disguised, theory, algorithm).holds();
-                assert_eq!(
-                    found,
-                    expected,
-                    "{} and {} in {theory} by {algorithm:?}",
-                    left.term(),
-                    right.term()
-                );
+                assert_eq!(found, expected, "{} and {} in {theory} by {algorithm:?}", left.term(), right.term());
             }
         }
     }

@@ -24,9 +24,7 @@ pub fn language(expr: &Expr, theory: Theory, keep: &dyn Fn(&[Letter]) -> bool) -
         Expr::One if theory == Theory::Kat => inner(&Expr::Test(15)),
         Expr::One => [vec![]].into(),
         Expr::Action(action) if theory == Theory::Kat => atoms(15)
-            .flat_map(|before| {
-                atoms(15).map(move |after| vec![before, Letter::Action(*action), after])
-            })
+            .flat_map(|before| atoms(15).map(move |after| vec![before, Letter::Action(*action), after]))
             .collect(),
         Expr::Action(action) => [vec![Letter::Action(*action)]].into(),
         Expr::Test(set) => atoms(*set).map(|atom| vec![atom]).collect(),
@@ -47,18 +45,11 @@ pub fn language(expr: &Expr, theory: Theory, keep: &dyn Fn(&[Letter]) -> bool) -
 
 /// Guarded strings fuse on a common atom. Other words are concatenated, and in KAO a common atom
 /// may then contract; the factors are closed already, so that closes the product.
-fn product(
-    lefts: &Language,
-    rights: &Language,
-    theory: Theory,
-    keep: &dyn Fn(&[Letter]) -> bool,
-) -> Language {
+fn product(lefts: &Language, rights: &Language, theory: Theory, keep: &dyn Fn(&[Letter]) -> bool) -> Language {
     let (mut words, mut word) = (Language::new(), Word::new());
-    for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)))
-    {
+    for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
         let meet = matches!(right.first(), Some(Letter::Atom(_))) && left.last() == right.first();
-        for (dropped, allowed) in
-            [(0, theory != Theory::Kat), (1, meet && matches!(theory, Theory::Kao | Theory::Kat))]
+        for (dropped, allowed) in [(0, theory != Theory::Kat), (1, meet && matches!(theory, Theory::Kao | Theory::Kat))]
         {
             if allowed {
                 word.clear();
@@ -77,20 +68,14 @@ pub fn up_to(expr: &Expr, theory: Theory, length: usize) -> Language {
 }
 
 pub fn contains(expr: &Expr, theory: Theory, word: &[Letter]) -> bool {
-    let is_factor = |factor: &[Letter]| {
-        factor.is_empty() || word.windows(factor.len()).any(|window| window == factor)
-    };
+    let is_factor = |factor: &[Letter]| factor.is_empty() || word.windows(factor.len()).any(|window| window == factor);
     language(expr, theory, &is_factor).contains(word)
 }
 
 pub fn letter(trace: &Trace) -> Letter {
     match trace {
-        Trace::Action(name) => {
-            Letter::Action(ACTIONS.iter().position(|action| **action == **name).unwrap() as u8)
-        }
-        Trace::Atom(trues) => {
-            Letter::Atom(trues.iter().map(|name| if &**name == "p" { 1 } else { 2 }).sum())
-        }
+        Trace::Action(name) => Letter::Action(ACTIONS.iter().position(|action| **action == **name).unwrap() as u8),
+        Trace::Atom(trues) => Letter::Atom(trues.iter().map(|name| if &**name == "p" { 1 } else { 2 }).sum()),
         _ => panic!("{trace} is no letter"),
     }
 }
@@ -109,9 +94,7 @@ fn closing_each_product_is_closing_the_language() {
         let mut closed = up_to(&expr, Theory::Wkao, 5);
         let mut pending: Vec<Word> = closed.iter().cloned().collect();
         while let Some(word) = pending.pop() {
-            for at in (1..word.len())
-                .filter(|&at| word[at - 1] == word[at] && matches!(word[at], Letter::Atom(_)))
-            {
+            for at in (1..word.len()).filter(|&at| word[at - 1] == word[at] && matches!(word[at], Letter::Atom(_))) {
                 let contracted = [&word[..at], &word[at + 1..]].concat();
                 pending.extend(closed.insert(contracted.clone()).then_some(contracted));
             }

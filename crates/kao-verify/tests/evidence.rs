@@ -1,0 +1,242 @@
+//! Good evidence is confirmed. Nearly everything else here is evidence that must not be.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use kao::{Algorithm, CertificateWriter, Checker, Reader};
+use kao_syntax::{Options, parse_document};
+use kao_verify::{Certificate, Doubt, Limits};
+use serde_json::{Value, json};
+
+const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Hkc, Algorithm::Antichain];
+
+fn certify(source: &str, algorithm: Algorithm) -> String {
+    let mut writer = CertificateWriter::new(Vec::new()).unwrap();
+    for statement in Reader::new().document(source).unwrap().statements() {
+        let outcome = Checker::new().algorithm(algorithm).certify(&statement.claim(), statement.theory()).unwrap();
+        writer.add(statement.line(), &outcome).unwrap();
+    }
+    String::from_utf8(writer.finish().unwrap()).unwrap()
+}
+
+fn verify(source: &str, certificate: &str) -> Result<Vec<bool>, Doubt> {
+    let (document, certificate) =
+        (parse_document(source, &Options::default()).unwrap(), Certificate::parse(certificate)?);
+    let limits = Limits::new(Duration::from_secs(600), 1 << 30);
+    document.statements.iter().map(|statement| certificate.confirm(&document, statement, limits)).collect()
+}
+
+fn file(theory: &str, claim: &str) -> String {
+    format!("obs p, q, r theory {theory} check {claim}")
+}
+
+/// The evidence for the one claim of `source`.
+fn entry(source: &str, algorithm: Algorithm) -> Value {
+    serde_json::from_str(certify(source, algorithm).lines().nth(1).unwrap()).unwrap()
+}
+
+/// Verifies `source` with `evidence` dressed up as its own, so that only the reasoning is judged.
+fn verify_as(source: &str, mut evidence: Value) -> Result<bool, Doubt> {
+    let own = entry(source, Algorithm::Auto);
+    for key in ["line", "claim", "theory"] {
+        evidence[key] = own[key].clone();
+    }
+    verify(source, &format!("{{\"format\":\"kao-certificate\",\"version\":1}}\n{evidence}\n{{\"entries\":1}}"))
+        .map(|all| all[0])
+}
+
+#[track_caller]
+fn assert_wrong<T: std::fmt::Debug>(result: Result<T, Doubt>, words: &str) {
+    assert!(matches!(&result, Err(Doubt::Wrong(step)) if step.contains(words)), "{result:?}");
+}
+
+fn corpus(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../../cases/{name}.kao", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+#[track_caller]
+fn assert_confirmed(source: &str, certificate: &str) {
+    let expected = parse_document(source, &Options::default())
+        .unwrap()
+        .statements
+        .iter()
+        .map(|statement| statement.expected)
+        .collect();
+    assert_eq!(verify(source, certificate), Ok(expected));
+}
+
+#[test]
+fn the_corpus_certifies_under_each_algorithm() {
+    for (source, algorithm) in
+        ["sequential", "random-sequential"].map(corpus).iter().flat_map(|source| ALGORITHMS.map(|each| (source, each)))
+    {
+        assert_confirmed(source, &certify(source, algorithm));
+    }
+}
+
+/// Too large for the breadth-first start of `auto`, so these reach its other readings.
+#[test]
+fn large_claims_certify_under_each_algorithm() {
+    let laws = [
+        ("wkao", "(p | q); a", "p; a + q; a"),
+        ("kao", "while p { a }", "if p { a; while p { a } }"),
+        ("kao", "p; q; a", "(p; q + p & q); a"),
+        ("kat", "if p & q { a }", "if p { if q { a } }"),
+        ("kat", "while p { if q { a } }; 0 + b", "b + 1^9; false"),
+    ];
+    for ((theory, left, right), algorithm) in laws.into_iter().flat_map(|law| ALGORITHMS.map(|each| (law, each))) {
+        let chain = |law: &str| {
+            (0..60).map(|n| format!("({}); c", law.replace('p', &format!("!x{n}")))).collect::<Vec<_>>().join("; ")
+        };
+        let source = file(theory, &format!("{} = {}", chain(left), chain(right)));
+        assert_confirmed(&source, &certify(&source, algorithm));
+    }
+}
+
+#[test]
+fn a_certificate_of_version_1_is_still_confirmed() {
+    assert_confirmed(include_str!("version-1.kao"), include_str!("version-1.cert"));
+}
+
+#[test]
+fn no_truncation_is_accepted() {
+    let source = file("kao", "p & q <= p; q refute p; q <= p & q");
+    let certificate = certify(&source, Algorithm::Auto);
+    for end in 0..certificate.trim_end().len() {
+        assert_wrong(verify(&source, &certificate[..end]), "certificate");
+    }
+    let lines: Vec<_> = certificate.lines().collect();
+    assert_wrong(verify(&source, &[lines[0], lines[1], lines[3]].join("\n")), "1 of its 2");
+    assert_wrong(verify(&source, &certificate.replace("\"version\":1", "\"version\":2")), "version 2");
+}
+
+#[test]
+fn evidence_for_another_claim_or_theory_is_rejected() {
+    let certificate = certify(&file("kat", "p; q = p & q"), Algorithm::Auto);
+    assert_wrong(verify(&file("kat", "q; p = q & p"), &certificate), "another claim");
+    assert_wrong(verify(&file("kat", "p; q <= p & q"), &certificate), "another claim");
+    assert_wrong(verify(&file("kao", "p; q = p & q"), &certificate), "theory kat");
+    assert_eq!(verify(&file("kat", "\n\ncheck p·q ≡ (p ∧ q)").replacen("check ", "", 1), &certificate), Ok(vec![true]));
+    assert!(matches!(verify(&file("kat", "p; q = p & q\ncheck a = a"), &certificate), Err(Doubt::NotCovered(_))));
+}
+
+#[test]
+fn a_reading_proves_nothing_in_a_theory_with_fewer_laws() {
+    for (own, other, claim) in [("kat", "kao", "p; q = p & q"), ("kao", "wkao", "p & q <= p; q")] {
+        for algorithm in ALGORITHMS {
+            let mut evidence = entry(&file(own, claim), algorithm);
+            assert_wrong(verify_as(&file(other, claim), evidence.clone()), "proves nothing");
+            evidence["reading"] = json!("weak");
+            assert_wrong(verify_as(&file(other, claim), evidence), "pair");
+        }
+    }
+}
+
+#[test]
+fn each_obligation_of_a_proof_is_checked() {
+    let proof = |pairs: Value| json!({"verdict": "holds", "reading": "weak", "pairs": pairs});
+    // State 2 is the left side and 3 the right; 0 accepts and 1 rejects.
+    assert_wrong(verify_as(&file("ka", "a <= b"), proof(json!([]))), "do not give the claim");
+    assert_wrong(verify_as(&file("ka", "a <= b"), proof(json!([[[2], [3]]]))), "pair 0: after the action \"a\"");
+    assert_wrong(
+        verify_as(&file("ka", "a <= b"), proof(json!([[[2], [3]], [[0], []]]))),
+        "pair 1: its first set can end",
+    );
+    assert_wrong(verify_as(&file("ka", "a <= b"), proof(json!([[[2], [4]]]))), "does not have");
+    assert_wrong(verify_as(&file("kao", "p <= p & q"), proof(json!([[[2], [3]]]))), "after an atom");
+    assert_wrong(verify_as(&file("kao", "p & q = p"), proof(json!([[[2], [3]]]))), "state 2 does not cover state 3");
+    assert_eq!(verify_as(&file("kao", "p & q <= p"), proof(json!([[[2], [3]]]))), Ok(true));
+    assert_wrong(verify_as(&file("ka", "a <= b"), json!({"verdict": "holds"})), "without");
+    assert!(matches!(verify_as(&file("ka", "a <= b"), json!({"verdict": "unknown"})), Err(Doubt::NotCovered(_))));
+}
+
+/// Under the contracting reading a chain of pairs is no argument, even where it is right.
+#[test]
+fn contracting_pairs_do_not_chain() {
+    let (source, pairs) = (file("kao", "p & q <= p + p & r + 0; (p + q)"), json!([[[2], [4]], [[4], [3]]]));
+    assert_eq!(verify_as(&source, json!({"verdict": "holds", "reading": "closed", "pairs": pairs})), Ok(true));
+    assert_wrong(
+        verify_as(&source, json!({"verdict": "holds", "reading": "contracting", "pairs": pairs})),
+        "do not give",
+    );
+}
+
+#[test]
+fn each_obligation_of_a_counterexample_is_checked() {
+    let found = |side: &str, steps: Value| json!({"verdict": "fails", "counterexample": {"side": side, "trace": {"seq": steps}}});
+    let (p, a) = (json!({"atom": ["p"]}), json!({"action": "a"}));
+    assert_eq!(verify_as(&file("wkao", "p <= p; p"), found("left", json!([p]))), Ok(false));
+    assert_wrong(verify_as(&file("kao", "p <= p; p"), found("left", json!([p]))), "has it");
+    assert_wrong(verify_as(&file("kao", "p <= p; p"), found("right", json!([p, p]))), "allows");
+    assert_wrong(verify_as(&file("kao", "q <= 0"), found("left", json!([p]))), "lacks it");
+    assert_wrong(verify_as(&file("kat", "p; p <= p"), found("left", json!([p, p]))), "guarded string");
+    assert_wrong(verify_as(&file("kat", "a <= true; a"), found("left", json!([a]))), "guarded string");
+    assert_wrong(verify_as(&file("ka", "a; a <= 0"), found("left", json!([{"par": [a, a]}]))), "par");
+    assert_wrong(verify_as(&file("ka", "a <= b"), json!({"verdict": "fails"})), "without");
+}
+
+/// Changes one number, name or list somewhere in `value`.
+fn mutate(value: &mut Value, random: &mut Rng) {
+    match value {
+        Value::Array(items) if !items.is_empty() => {
+            let at = random.usize(..items.len());
+            match random.u8(..6) {
+                0 => _ = items.remove(at),
+                1 | 2 => {
+                    items.push(items[at].clone());
+                    mutate(items.last_mut().unwrap(), random);
+                }
+                _ => mutate(&mut items[at], random),
+            }
+        }
+        Value::Object(fields) => fields.values_mut().for_each(|field| mutate(field, random)),
+        Value::Number(number) => *value = json!(random.u64(..number.as_u64().unwrap() + 4)),
+        Value::String(_) => *value = json!(["a", "b", "p", "q"][random.usize(..4)]),
+        _ => {}
+    }
+}
+
+/// A claim's text is changed until its verdict turns. No variation of the old evidence may then
+/// confirm the old verdict.
+#[test]
+fn mutated_evidence_never_confirms_a_claim_that_was_made_false() {
+    let (mut random, mut rejected) = (Rng::with_seed(16), [0; 2]);
+    let text = corpus("random-sequential");
+    for (statement, algorithm) in Reader::new().document(text).unwrap().statements().zip(ALGORITHMS.into_iter().cycle())
+    {
+        let (theory, claim) = (statement.theory().name(), statement.text());
+        let places: Vec<_> =
+            claim.match_indices(['a', 'b', 'p', 'q']).filter(|(at, _)| !claim[at + 1..].starts_with('l')).collect();
+        let Some(&(at, name)) = places.get(random.usize(..places.len().max(1))) else { continue };
+        let other = ["b", "a", "q", "!p"]["abpq".find(name).unwrap()];
+        let changed = file(theory, &format!("{}{other}{}", &claim[..at], &claim[at + 1..]));
+        let good = entry(&file(theory, claim), algorithm);
+        if entry(&changed, Algorithm::Auto)["verdict"] == good["verdict"] {
+            continue;
+        }
+        let holds = good["verdict"] == "holds";
+        for round in 0..30 {
+            let mut evidence = good.clone();
+            let part = if holds { &mut evidence["pairs"] } else { &mut evidence["counterexample"]["trace"] };
+            (0..round % 4).for_each(|_| mutate(part, &mut random));
+            if holds && round > 15 {
+                evidence["reading"] = json!(["weak", "closed", "contracting", "guarded"][random.usize(..4)]);
+            }
+            assert_wrong(verify_as(&changed, evidence), "");
+            rejected[usize::from(holds)] += 1;
+        }
+    }
+    assert!(rejected[0] > 30 && rejected[1] > 2000, "{rejected:?}");
+}
+
+#[test]
+fn a_limit_is_no_confirmation() {
+    let source = file("ka", "a^1000 <= a*");
+    let (document, certificate) =
+        (parse_document(&source, &Options::default()).unwrap(), certify(&source, Algorithm::Auto));
+    let confirm = |time, memory| {
+        Certificate::parse(&certificate)?.confirm(&document, &document.statements[0], Limits::new(time, memory))
+    };
+    assert_eq!(confirm(Duration::MAX, 10_000), Err(Doubt::OutOfMemory));
+    assert!(matches!(confirm(Duration::ZERO, 1 << 30), Err(Doubt::NotCovered(_))));
+}
