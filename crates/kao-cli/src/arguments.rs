@@ -103,6 +103,10 @@ pub struct Check {
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
 
+    /// Draw each counterexample: the first in this .svg or .dot file, the next in OUT-2, and so on
+    #[arg(long, value_name = "OUT")]
+    pub picture: Option<PathBuf>,
+
     #[command(flatten)]
     pub language: Language,
 

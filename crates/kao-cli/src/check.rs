@@ -10,6 +10,7 @@ use crate::arguments::{Check, Format};
 use crate::certificate::Certificate;
 use crate::diagnostic::Failure;
 use crate::output::{Output, json_line};
+use crate::pictures::Pictures;
 use crate::render::{self, FAINT, counted};
 use crate::schedule::Scheduler;
 use crate::{Status, input};
@@ -89,6 +90,7 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
     let (scheduler, mut tally) = (Scheduler::new(&arguments.search.threads), Tally::default());
     let mut certificate =
         arguments.certificate.as_deref().map(|path| Certificate::new(path, &arguments.files)).transpose()?;
+    let mut pictures = arguments.picture.as_deref().map(Pictures::new).transpose()?;
     let mut rest = &inputs[..];
     while !rest.is_empty() {
         let batch;
@@ -122,7 +124,12 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
             if let (Done::Decided { line, outcome, .. }, Some(certificate)) = (&done, &mut certificate) {
                 certificate.add(*line, outcome);
             }
-            tally.deliver(output, done);
+            tally.deliver(output, &done);
+            if let (Done::Decided { outcome, .. }, Some(pictures)) = (&done, &mut pictures)
+                && let Some(Err(failure)) = outcome.counterexample().map(|found| pictures.add(found, output))
+            {
+                tally.status = tally.status.max(output.fail(&failure));
+            }
         });
     }
     output.end_progress();
@@ -194,8 +201,8 @@ fn report<'a>(output: &Output, format: Format, file: &str, statement: Statement,
 }
 
 impl Tally {
-    fn deliver(&mut self, output: &Output, done: Done) {
-        let failure = match &done {
+    fn deliver(&mut self, output: &Output, done: &Done) {
+        let failure = match done {
             Done::Noted(note) => return output.tell(note),
             Done::Failed(failure) => failure,
             Done::Rejected(failure) => failure,

@@ -8,6 +8,7 @@ mod constructions;
 mod diagnostic;
 mod input;
 mod output;
+mod pictures;
 mod render;
 mod schedule;
 mod verify;

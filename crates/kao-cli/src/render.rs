@@ -89,7 +89,9 @@ pub fn explanation(output: &Output, outcome: &Outcome) -> String {
         Verdict::Fails(counterexample) => {
             let (side, shown) = (counterexample.side(), trace(counterexample));
             line(format!("only the {side} side has the trace  {}", output.paint(STRONG, &shown)));
-            if let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > 1) {
+            if let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > 1)
+                && (counterexample.parting().is_some() || !outcome.theory().is_concurrent())
+            {
                 line(match counterexample.parting() {
                     Some(index) => {
                         let letter = letters[index].display(counterexample.observables());

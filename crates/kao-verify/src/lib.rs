@@ -9,6 +9,7 @@
 mod automaton;
 mod boolean;
 mod certificate;
+mod pomset;
 mod relation;
 mod trace;
 
@@ -82,9 +83,10 @@ impl Certificate {
         let (terms, claim, theory) = (&document.terms, statement.claim, statement.theory);
         match entry.verdict {
             Verdict::Unknown => Err(Doubt::NotCovered("the claim was not decided".into())),
-            _ if theory.is_concurrent() || claims.len() > 1 => {
-                Err(Doubt::NotCovered("no evidence is defined for this claim".into()))
+            Verdict::Holds if theory.is_concurrent() => {
+                Err(Doubt::NotCovered("a concurrent `holds` has no evidence".into()))
             }
+            _ if claims.len() > 1 => Err(Doubt::NotCovered("no evidence is defined for this claim".into())),
             Verdict::Holds => confirm_proof(terms, claim, theory, entry, limits).map(|()| true),
             Verdict::Fails => confirm_refutation(terms, claim, theory, entry, limits).map(|()| false),
         }
@@ -123,7 +125,8 @@ fn confirm_refutation(terms: &Terms, claim: Claim, theory: Theory, entry: &Entry
         Side::Right => (claim.right, claim.left, Relation::AtMost),
     };
     require(claim.relation != harmless, || "the claim allows that side to have more traces".into())?;
-    let contains = |term| trace::contains(terms, term, &counterexample.trace, theory, limits);
+    let contains = if theory.is_concurrent() { pomset::contains } else { trace::contains };
+    let contains = |term| contains(terms, term, &counterexample.trace, theory, limits);
     require(contains(has)?, || "the side that is said to have the trace lacks it".into())?;
     require(!contains(lacks)?, || "the side that is said to lack the trace has it".into())
 }

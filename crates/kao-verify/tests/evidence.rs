@@ -240,3 +240,30 @@ fn a_limit_is_no_confirmation() {
     assert_eq!(confirm(Duration::MAX, 10_000), Err(Doubt::OutOfMemory));
     assert!(matches!(confirm(Duration::ZERO, 1 << 30), Err(Doubt::NotCovered(_))));
 }
+
+#[test]
+fn a_concurrent_failure_is_confirmed_and_a_success_is_not_covered() {
+    for source in ["concurrent", "random-concurrent"].map(corpus) {
+        let document = parse_document(&source, &Options::default()).unwrap();
+        let certificate = Certificate::parse(&certify(&source, Algorithm::Auto)).unwrap();
+        for statement in &document.statements {
+            let found = certificate.confirm(&document, statement, Limits::new(Duration::MAX, 1 << 30));
+            let is_right =
+                if statement.expected { matches!(found, Err(Doubt::NotCovered(_))) } else { found == Ok(false) };
+            assert!(is_right, "line {}: {found:?}", statement.line);
+        }
+    }
+}
+
+#[test]
+fn a_pomset_that_the_laws_give_to_both_sides_is_rejected() {
+    let found = |trace: Value| json!({"verdict": "fails", "counterexample": {"side": "left", "trace": trace}});
+    let (p, a, b) = (json!({"atom": ["p"]}), json!({"action": "a"}), json!({"action": "b"}));
+    assert_eq!(verify_as(&file("cka", "a || b <= a; b + b; a"), found(json!({"par": [a, b]}))), Ok(false));
+    assert_wrong(verify_as(&file("cka", "a || b <= a; b + b; a"), found(json!({"seq": [b, a]}))), "has it");
+    assert_wrong(verify_as(&file("cka", "a; b <= 0"), found(json!({"par": [a, b]}))), "lacks it");
+    assert_wrong(verify_as(&file("ckao", "p <= p || p"), found(p.clone())), "has it");
+    assert_wrong(verify_as(&file("ckao", "p || a <= (p; p) || a"), found(json!({"par": [p, a]}))), "has it");
+    assert_wrong(verify_as(&file("ckat", "p; a <= a; p"), found(json!({"seq": [p, a]}))), "has it");
+    assert_wrong(verify_as(&file("ckat", "p; a <= 0"), found(json!({"par": [p, a]}))), "an atom and then");
+}

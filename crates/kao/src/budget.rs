@@ -14,6 +14,8 @@ pub(crate) enum Stop {
     Time,
     Memory,
     Interrupted,
+    /// A concurrent counterexample, or a term to replay it on, is nested too deeply.
+    Depth,
     /// Two parts of the program disagree, so neither can be believed.
     Fault,
     /// An optional step used up its allowance. This never leaves [`Budget::within`].

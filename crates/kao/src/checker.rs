@@ -107,12 +107,16 @@ impl Checker {
         let outcome = self.timed(theory, |budget| {
             let mut input = budget.account();
             input.set(claim.sides.source.bytes());
-            if theory.is_concurrent() || claim.relations.len() > 1 {
-                let reason = Reason::Unsupported("concurrent theories and hypotheses are not decided".into());
+            if claim.relations.len() > 1 {
+                let reason = Reason::Unsupported("hypotheses are not decided".into());
                 return Ok(Outcome::new(Verdict::Unknown(reason), theory));
             }
             let job = Job { terms: claim.sides.terms(), claim: claim.part(0), theory, checker: self, budget };
-            job.decide(certify.then_some(&mut proof))
+            if theory.is_concurrent() {
+                crate::concurrent::decide(job)
+            } else {
+                job.decide(certify.then_some(&mut proof))
+            }
         });
         Ok((outcome, proof))
     }

@@ -20,6 +20,7 @@ const MAX_LABEL: usize = 60;
 pub(crate) enum Figure {
     Plain,
     Doubled,
+    Round,
     Dot,
 }
 
@@ -46,6 +47,7 @@ impl Drawing {
             text += &match figure {
                 Figure::Plain => format!("  {number} [label={}]\n", quoted(label)),
                 Figure::Doubled => format!("  {number} [label={}, peripheries=2]\n", quoted(label)),
+                Figure::Round => format!("  {number} [label={}, shape=ellipse]\n", quoted(label)),
                 Figure::Dot => format!("  {number} [shape=point]\n"),
             };
         }
@@ -162,11 +164,12 @@ impl Canvas {
 
     fn figure(&mut self, figure: Figure, centre: Point, text: &str) {
         let size = figure.size(text);
-        self.rectangle(
-            centre,
-            size,
-            if figure == Figure::Dot { "fill=\"#334\"" } else { "fill=\"#eef2fb\" stroke=\"#334\"" },
-        );
+        let paint = match figure {
+            Figure::Dot => "fill=\"#334\"",
+            Figure::Round => "fill=\"#fff6dd\" stroke=\"#334\" stroke-dasharray=\"4 3\"",
+            Figure::Plain | Figure::Doubled => "fill=\"#eef2fb\" stroke=\"#334\"",
+        };
+        self.rectangle(centre, size, paint);
         if figure == Figure::Doubled {
             self.rectangle(centre, size.map(|side| side - 7.0), "fill=\"none\" stroke=\"#334\"");
         }

@@ -35,6 +35,7 @@ mod certificate;
 mod checker;
 mod claim;
 mod compare;
+mod concurrent;
 mod constructions;
 mod document;
 mod drawing;

@@ -9,6 +9,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use crate::Counterexample;
 use crate::budget::{Budget, Stop};
 use crate::certificate::Evidence;
+use crate::concurrent::pomset::MAX_DEPTH;
 
 /// Whether a claim is true.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +55,9 @@ impl Reason {
             Stop::Time => Reason::Time(budget.limits().timeout),
             Stop::Memory => Reason::Memory(budget.limits().memory),
             Stop::Interrupted => Reason::Interrupted,
+            Stop::Depth => Reason::Unsupported(format!(
+                "pomsets are replayed on terms up to {MAX_DEPTH} deep, and this one is deeper"
+            )),
             Stop::Fault | Stop::Allowance => Reason::Fault,
         }
     }

@@ -23,8 +23,17 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// The verdict on a claim without `||`, and nothing more.
+    pub fn verdict(self) -> Work<Verdict> {
+        self.run(None, false).map(|outcome| outcome.verdict)
+    }
+
     /// Decides a claim without `||`. If it holds and there is a place for the `proof`, fills that.
     pub fn decide(self, proof: Option<&mut Option<Proof>>) -> Work<Outcome> {
+        self.run(proof, self.theory == Theory::Kao)
+    }
+
+    fn run(self, proof: Option<&mut Option<Proof>>, compare_with_tests: bool) -> Work<Outcome> {
         let Job { terms, claim, theory, checker, budget } = self;
         if claim.left == claim.right {
             proof.into_iter().for_each(|place| *place = Some(Proof { reading: Reading::Weak, pairs: Vec::new() }));
@@ -58,7 +67,7 @@ impl Job<'_> {
             return Err(Stop::Fault);
         }
         let mut outcome = Outcome::new(Verdict::Fails(counterexample), theory);
-        if meaning == Reading::Closed && holds_with_tests(&problem, &mut guards) {
+        if compare_with_tests && holds_with_tests(&problem, &mut guards) {
             outcome.holds_in = Some(Theory::Kat);
         }
         Ok(outcome)

@@ -134,3 +134,16 @@ fn compare_covers_each_theory_that_has_both_terms() {
     assert_eq!(kao(&["compare", "--json", "-t", "ka", "a*", "a"]).field("order"), ["greater"]);
     assert!(kao(&["compare", "a", "a +"]).err.contains("right term:1:3"));
 }
+
+#[test]
+fn each_counterexample_gets_a_picture() {
+    let folder = Folder::new();
+    let claims = "refute (a || \"<b>\"); c <= 0 check a = a refute 1 = 0";
+    for extension in ["dot", "svg"] {
+        assert_eq!(kao(&["check", "-e", claims, "--picture", &folder.path(&format!("out.{extension}"))]).status, 0);
+    }
+    let read = |name| std::fs::read_to_string(folder.path(name)).unwrap();
+    assert!(read("out.dot").contains("  0 -> 2\n  1 -> 2\n}") && read("out.svg").contains("&lt;b&gt;"));
+    assert!(read("out-2.svg").contains("the empty trace"));
+    assert_eq!(kao(&["check", "-e", claims, "--picture", "out.png"]).status, 2);
+}

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
-use kao_syntax::{NameId, Names, TermId, Theory};
+use kao_syntax::{NameId, Names, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
 use super::{Class, Workbench};
@@ -16,7 +16,7 @@ use crate::guards::{Guard, Guards};
 use crate::search::Reading;
 use crate::term::Lowered;
 use crate::witness::Replay;
-use crate::{Checker, Error, Reason, Term, Trace};
+use crate::{Checker, Error, Reason, Term, Trace, concurrent};
 
 /// The result of [`Checker::traces`].
 #[derive(Clone, Debug)]
@@ -169,7 +169,7 @@ impl<'b> Words<'b> for Derivatives<'b> {
 }
 
 impl Checker {
-    /// The `count` shortest traces of `term`, or all if it has fewer. Atoms are over the
+    /// The `count` traces of `term` with the fewest events, or all if it has fewer. Atoms are over the
     /// observables of the term.
     ///
     /// ```
@@ -181,6 +181,14 @@ impl Checker {
     /// ```
     pub fn traces(&self, term: &Term, theory: Theory, count: usize) -> Result<Traces, Error> {
         let given = Lowered::new(&[term]);
+        if theory.is_concurrent() {
+            given.fit(theory)?;
+            let (mut terms, budget) = (Terms::default(), self.budget());
+            let root = terms.import(given.terms(), &given.roots)[0];
+            let traces = concurrent::traces(&mut terms, root, theory, count, &budget)
+                .map_err(|stop| Reason::of(stop, &budget))?;
+            return Ok(Traces { traces, observables: concurrent::observables(&terms, &[root]) });
+        }
         self.construct(&given, theory, |bench| {
             let (observables, start, guarded) =
                 (bench.observables(), vec![bench.roots[0]], bench.reading == Reading::Guarded);
@@ -201,7 +209,7 @@ impl Checker {
     pub fn contains(&self, term: &Term, trace: &Trace, theory: Theory) -> Result<bool, Error> {
         let (given, budget) = (Lowered::new(&[term]), self.budget());
         given.fit(theory)?;
-        Replay::accepts(given.terms(), given.roots[0], trace, theory, &budget)
-            .map_err(|stop| Reason::of(stop, &budget).into())
+        let accepts = if theory.is_concurrent() { concurrent::Replay::accepts } else { Replay::accepts };
+        accepts(given.terms(), given.roots[0], trace, theory, &budget).map_err(|stop| Reason::of(stop, &budget).into())
     }
 }

@@ -9,7 +9,7 @@
 use kao_syntax::{Node, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use super::{EDGE_BYTES, Edge, Label, Machine, STATE_BYTES, State};
+use super::{Bracket, EDGE_BYTES, Edge, Label, Machine, STATE_BYTES, State};
 use crate::budget::{Account, Work};
 use crate::guards::{Guard, Guards, Translator};
 
@@ -65,7 +65,12 @@ impl<'a, 'b> Compiler<'a, 'b> {
         }
     }
 
-    /// The state whose traces are those of `root`, which has no `||`.
+    /// Gives every observable of `root` a variable, in the order of their names.
+    pub fn declare(&mut self, root: TermId) -> Work<()> {
+        self.translator.declare(self.terms, self.guards, &[root])
+    }
+
+    /// The state whose traces are those of `root`.
     pub fn start(&mut self, root: TermId) -> Work<State> {
         let mut open: Vec<Open> = Vec::new();
         let mut looked_ahead = false;
@@ -102,7 +107,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
         let known = match node {
             Node::Zero => Some(REJECT),
             Node::One => Some(next),
-            Node::Sequence(_) | Node::Power(..) => self.long_sequences.get(&(term, next)).copied(),
+            Node::Sequence(_) | Node::Power(..) | Node::Parallel(_) => self.long_sequences.get(&(term, next)).copied(),
             _ => match self.first_before[next.index()] {
                 (TermId::ZERO, _) => None,
                 (first, state) if first == term => Some(state),
@@ -114,10 +119,9 @@ impl<'a, 'b> Compiler<'a, 'b> {
         }
         let blank = Edge { label: Label::SILENT, target: next };
         let state = match node {
-            Node::Sequence(_) | Node::Power(..) => next,
+            Node::Sequence(_) | Node::Power(..) | Node::Parallel(_) => next,
             Node::Choice(parts) => self.add(term, next, std::iter::repeat_n(blank, parts.len())),
             Node::Star(_) => self.add(term, next, [blank; 2]),
-            Node::Parallel(_) => unreachable!("sequential theories have no parallel composition"),
             Node::Action(name) => {
                 let label = self.machine.alphabet.action(name);
                 return Ok(Some(self.add(term, next, [Edge { label, target: next }])));
@@ -146,6 +150,19 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 return self.terms.parts(top.term).get(started).map_or(Ok(top.state), |&part| Err((part, next)));
             }
             Node::Sequence(parts) => parts.len().checked_sub(started + 1).map(|index| parts[index]),
+            Node::Parallel(threads) => {
+                let thread = threads.len().checked_sub(started + 1).map(|index| threads[index]);
+                let bracket =
+                    if started == 0 { Bracket::Close } else { thread.map_or(Bracket::Open, |_| Bracket::Next) };
+                let edge =
+                    Edge { label: self.machine.alphabet.bracket(bracket), target: finished.unwrap_or(top.state) };
+                // Each thread ends in a state of its own, so two threads never share one.
+                let state = self.new_state([edge]);
+                return match thread {
+                    Some(thread) => Err((thread, state)),
+                    None => Ok(*self.long_sequences.entry((top.term, top.next)).or_insert(state)),
+                };
+            }
             // A round that changes nothing, as with `1^n`, is the last.
             Node::Power(body, rounds) => (started < rounds as usize && finished != Some(top.state)).then_some(body),
             _ => unreachable!("only terms with parts are opened"),
@@ -172,12 +189,18 @@ impl<'a, 'b> Compiler<'a, 'b> {
 
     #[inline]
     fn add(&mut self, term: TermId, next: State, edges: impl IntoIterator<Item = Edge>) -> State {
-        let state = self.machine.add_state(false, edges);
-        self.first_before.push((TermId::ZERO, REJECT));
+        let state = self.new_state(edges);
         match &mut self.first_before[next.index()] {
             slot @ (TermId::ZERO, _) => *slot = (term, state),
             _ => _ = self.others_before.insert((term, next), state),
         }
+        state
+    }
+
+    #[inline]
+    fn new_state(&mut self, edges: impl IntoIterator<Item = Edge>) -> State {
+        let state = self.machine.add_state(false, edges);
+        self.first_before.push((TermId::ZERO, REJECT));
         if state.0.is_multiple_of(64) {
             let tables = self.others_before.capacity() + self.long_sequences.capacity() + self.tests.capacity();
             self.account.set(self.machine.bytes() + self.translator.bytes() + tables * 23);
@@ -216,7 +239,7 @@ fn longest_path(terms: &Terms, root: TermId) -> usize {
         let parts = terms.parts(term).iter().map(|part| lengths[part.index()]);
         lengths[term.index()] = match terms.node(term) {
             Node::Zero | Node::One => 0,
-            Node::Sequence(_) => parts.fold(0, usize::saturating_add),
+            Node::Sequence(_) | Node::Parallel(_) => parts.fold(0, usize::saturating_add),
             Node::Power(body, rounds) => lengths[body.index()].saturating_mul(rounds as usize),
             Node::Choice(_) | Node::Star(_) => parts.max().unwrap_or(0),
             _ => 1,

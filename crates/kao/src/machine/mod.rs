@@ -53,6 +53,14 @@ pub(crate) struct Edge {
     pub target: State,
 }
 
+/// The letters that spell `e || f` as the sequence `⟨ e | f ⟩`. They are actions without a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bracket {
+    Open,
+    Next,
+    Close,
+}
+
 /// The labels in use, numbered densely.
 #[derive(Default)]
 pub(crate) struct Alphabet {
@@ -71,6 +79,15 @@ impl Alphabet {
             self.actions.push(name);
             Label(2 * self.actions.len() as u32 - 2)
         })
+    }
+
+    pub fn bracket(&mut self, bracket: Bracket) -> Label {
+        self.action(NameId::from_index(u32::MAX as usize - bracket as usize))
+    }
+
+    pub fn bracket_of(&self, label: Label) -> Option<Bracket> {
+        let name = label.is_action().then(|| self.name(label))?;
+        [Bracket::Open, Bracket::Next, Bracket::Close].get(u32::MAX as usize - name.index()).copied()
     }
 
     pub fn test(&mut self, guard: Guard) -> Label {
@@ -171,7 +188,7 @@ impl Machine {
 
     /// Finishes the machine: measures the distances, and drops the edges that lead nowhere.
     pub fn trim(&mut self, budget: &Budget) -> Work<()> {
-        self.measure(budget)?;
+        self.distances = self.distances(budget, |label| label != Label::SILENT)?;
         if !self.distances.contains(&u32::MAX) {
             return Ok(());
         }
@@ -188,8 +205,9 @@ impl Machine {
         budget.spend(self.size())
     }
 
-    fn measure(&mut self, budget: &Budget) -> Work<()> {
-        // The edges turned around: each is its source, doubled, and one more if it reads a letter.
+    /// For each state, the fewest edges that `count` on a path to acceptance.
+    pub fn distances(&self, budget: &Budget, counts: impl Fn(Label) -> bool) -> Work<Vec<u32>> {
+        // The edges turned around: each is its source, doubled, and one more if it counts.
         let mut starts = vec![0u32; self.state_count() + 1];
         self.edges.iter().for_each(|edge| starts[edge.target.index()] += 1);
         for state in 0..self.state_count() {
@@ -200,24 +218,25 @@ impl Machine {
             budget.spend(1 + self.edges(state).len())?;
             for edge in self.edges(state) {
                 starts[edge.target.index()] -= 1;
-                sources[starts[edge.target.index()] as usize] = 2 * state.0 + u32::from(edge.label != Label::SILENT);
+                sources[starts[edge.target.index()] as usize] = 2 * state.0 + u32::from(counts(edge.label));
             }
         }
-        self.distances = self.accepting.iter().map(|&accepting| if accepting { 0 } else { u32::MAX }).collect();
+        let mut distances: Vec<u32> =
+            self.accepting.iter().map(|&accepting| if accepting { 0 } else { u32::MAX }).collect();
         let mut queue: VecDeque<State> = self.states().filter(|&state| self.is_accepting(state)).collect();
         while let Some(state) = queue.pop_front() {
             let incoming = &sources[starts[state.index()] as usize..starts[state.index() + 1] as usize];
             budget.spend(1 + incoming.len())?;
-            let here = self.distance(state);
+            let here = distances[state.index()];
             for &entry in incoming {
                 let (source, letters) = (State(entry / 2), entry % 2);
-                if here + letters < self.distance(source) {
-                    self.distances[source.index()] = here + letters;
+                if here + letters < distances[source.index()] {
+                    distances[source.index()] = here + letters;
                     if letters == 0 { queue.push_front(source) } else { queue.push_back(source) }
                 }
             }
         }
-        Ok(())
+        Ok(distances)
     }
 }
 

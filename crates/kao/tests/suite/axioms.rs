@@ -4,7 +4,7 @@ use fastrand::Rng;
 use kao::{Claim, Theory};
 
 use crate::generate::Expr::{self, *};
-use crate::generate::{seq, star, sum};
+use crate::generate::{par, seq, star, sum};
 use crate::{ALGORITHMS, SEQUENTIAL, decide};
 
 /// Replaces `expr` by a term that is equal to it in `theory`.
@@ -21,6 +21,15 @@ pub fn rewrite(expr: &mut Expr, random: &mut Rng, theory: Theory) {
             laws.extend(tests.then(|| seq(&Test(p | atoms), &Test(p | (!atoms & 15)))));
         }
         Sum(e, f) => laws.push(sum(f, e)),
+        Par(e, f) => {
+            laws.extend([par(f, e), sum(expr, &seq(e, f)), sum(&seq(f, e), expr)]);
+            match (&**e, &**f) {
+                (Seq(g, h), Seq(i, j)) => laws.push(sum(expr, &seq(&par(g, i), &par(h, j)))),
+                (Sum(g, h), _) => laws.push(sum(&par(g, f), &par(h, f))),
+                (Par(g, h), _) => laws.push(par(g, &par(h, f))),
+                _ => {}
+            }
+        }
         Seq(e, f) => match (&**e, &**f) {
             (Test(p), Test(q)) if tests => laws.push(Test(p & q)),
             (Test(p), Test(q)) if contraction => laws.push(sum(expr, &Test(p & q))),
@@ -56,6 +65,18 @@ fn terms_rewritten_by_the_laws_are_equal() {
                 assert!(decide(&claim, theory, algorithm).holds(), "{claim} in {theory} by {algorithm:?}");
             }
         }
+    }
+}
+
+#[test]
+fn concurrent_terms_rewritten_by_the_laws_are_equal() {
+    let mut random = Rng::with_seed(17);
+    for theory in [Theory::Cka, Theory::Ckao, Theory::Ckat].repeat(150) {
+        let left = Expr::random(&mut random, 8, theory);
+        let mut right = left.clone();
+        (0..4).for_each(|_| rewrite(right.somewhere(&mut random), &mut random, theory));
+        let claim = Claim::equal(left.term(), right.term());
+        assert!(decide(&claim, theory, ALGORITHMS[0]).holds(), "{claim} in {theory}");
     }
 }
 

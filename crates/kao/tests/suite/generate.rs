@@ -16,6 +16,7 @@ pub enum Expr {
     Test(u8),
     Sum(Box<Expr>, Box<Expr>),
     Seq(Box<Expr>, Box<Expr>),
+    Par(Box<Expr>, Box<Expr>),
     Star(Box<Expr>),
 }
 
@@ -25,6 +26,10 @@ pub fn sum(left: &Expr, right: &Expr) -> Expr {
 
 pub fn seq(left: &Expr, right: &Expr) -> Expr {
     Expr::Seq(left.clone().into(), right.clone().into())
+}
+
+pub fn par(left: &Expr, right: &Expr) -> Expr {
+    Expr::Par(left.clone().into(), right.clone().into())
 }
 
 pub fn star(body: &Expr) -> Expr {
@@ -43,8 +48,9 @@ impl Expr {
         }
         let split = random.usize(1..leaves);
         let (left, right) = (Expr::random(random, split, theory), Expr::random(random, leaves - split, theory));
-        let joined = match random.u8(..5) {
+        let joined = match random.u8(..if theory.is_concurrent() { 8 } else { 5 }) {
             0 | 1 => sum(&left, &right),
+            5.. => par(&left, &right),
             _ => seq(&left, &right),
         };
         if random.u8(..5) == 0 { star(&joined) } else { joined }
@@ -52,7 +58,7 @@ impl Expr {
 
     pub fn parts(&mut self) -> Vec<&mut Expr> {
         match self {
-            Expr::Sum(left, right) | Expr::Seq(left, right) => vec![left, right],
+            Expr::Sum(left, right) | Expr::Seq(left, right) | Expr::Par(left, right) => vec![left, right],
             Expr::Star(body) => vec![body],
             _ => Vec::new(),
         }
@@ -74,7 +80,8 @@ impl Expr {
         let left = Expr::random(random, size, theory);
         let mut right = left.clone();
         // Laws of a theory with more of them make the near misses that matter most.
-        let laws = if theory.has_propositions() && random.bool() { Theory::Kat } else { theory };
+        let richer = if theory.is_concurrent() { Theory::Ckat } else { Theory::Kat };
+        let laws = if theory.has_propositions() && random.bool() { richer } else { theory };
         (0..random.u8(..4)).for_each(|_| crate::axioms::rewrite(right.somewhere(random), random, laws));
         if random.u8(..3) > 0 {
             let size = random.usize(1..4);
@@ -103,6 +110,7 @@ impl Expr {
             }
             Expr::Sum(left, right) => left.term_with(observable) + right.term_with(observable),
             Expr::Seq(left, right) => left.term_with(observable) * right.term_with(observable),
+            Expr::Par(left, right) => left.term_with(observable).parallel(right.term_with(observable)),
             Expr::Star(body) => body.term_with(observable).star(),
         }
     }

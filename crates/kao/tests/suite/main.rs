@@ -2,10 +2,12 @@
 
 mod api;
 mod axioms;
+mod concurrent;
 mod constructions;
 mod generate;
 mod limits;
 mod paper;
+mod pomsets;
 mod sequential;
 mod words;
 

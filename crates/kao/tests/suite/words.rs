@@ -30,6 +30,7 @@ pub fn language(expr: &Expr, theory: Theory, keep: &dyn Fn(&[Letter]) -> bool) -
         Expr::Test(set) => atoms(*set).map(|atom| vec![atom]).collect(),
         Expr::Sum(left, right) => &inner(left) | &inner(right),
         Expr::Seq(left, right) => product(&inner(left), &inner(right), theory, keep),
+        Expr::Par(..) => panic!("a word has no parallel part"),
         Expr::Star(body) => {
             let (body, mut all) = (inner(body), inner(&Expr::One));
             let mut latest = all.clone();
