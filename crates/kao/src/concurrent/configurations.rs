@@ -61,6 +61,11 @@ impl<'m> Configurations<'m> {
         &self.tokens[self.ends[configuration.number as usize]..self.ends[configuration.number as usize + 1]]
     }
 
+    /// The number of tokens that no part of a `||` has used.
+    pub fn unclaimed(&self, configuration: Configuration) -> usize {
+        self.tokens(configuration).iter().filter(|token| token.tag == 0).count()
+    }
+
     /// The configuration of the tokens in `draft`.
     fn intern(&mut self) -> Work<Configuration> {
         self.net.budget.spend(10 + 2 * self.draft.len())?;

@@ -1,7 +1,7 @@
 //! Decides claims in CKA, CKAO and CKAT.
 //!
-//! The exact search is EXPSPACE-hard, so it takes turns with two that are often far cheaper: a
-//! proof part by part, and a counterexample among the interleavings.
+//! The exact search is EXPSPACE-hard, so it takes turns with three that are often far cheaper: a
+//! proof part by part, a proof with greedy atoms, and a counterexample among the interleavings.
 
 mod configurations;
 mod net;
@@ -30,7 +30,7 @@ use valuations::Valuations;
 const FIRST_TURN: u64 = 100_000;
 
 /// From this much work on, a search that has no rival is not started again.
-const LAST_TURN: u64 = 6_000_000;
+const LAST_TURN: u64 = 60_000_000;
 
 struct Prover<'a> {
     /// A copy of the claim's terms, to which parts and cases are added.
@@ -111,6 +111,9 @@ impl Prover<'_> {
                         == Some(true)
                 {
                     found = Some(None);
+                }
+                if found.is_none() && self.theory == Theory::Ckao {
+                    found = budget.within(turn, || self.escape(small, large, Order::Greedy))?.filter(Option::is_none);
                 }
                 if found.is_none() && self.terms.has_parallel(small) {
                     found = budget

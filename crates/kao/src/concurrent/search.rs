@@ -28,6 +28,9 @@ pub(super) enum Order {
     SmallestSets,
     /// With each `u || v` read as `u; v`. That can find a counterexample, but proves nothing.
     Interleaved,
+    /// With each atom passed from thread to thread in one order only, not to every subset of them.
+    /// That can prove the inclusion, but what it finds need not be a counterexample.
+    Greedy,
 }
 
 struct Pair {
@@ -45,7 +48,7 @@ struct Search<'a, 'b> {
     order: Order,
     pairs: Vec<Pair>,
     antichains: FxHashMap<State, Vec<usize>>,
-    queue: BinaryHeap<Reverse<(usize, u32, usize)>>,
+    queue: BinaryHeap<Reverse<(usize, usize, u32, usize)>>,
     seen: Marks,
     account: crate::budget::Account<'a>,
 }
@@ -68,7 +71,7 @@ pub(super) fn escape(
         Search { space, guards: &mut guards, order, pairs, antichains, queue, seen, account: budget.account() };
     let start = search.space.start(roots[1])?;
     search.offer(roots[0], start, None)?;
-    while let Some(Reverse((_, _, number))) = search.queue.pop() {
+    while let Some(Reverse((.., number))) = search.queue.pop() {
         if search.expand(number)? {
             return search.trace(terms, number).map(Some);
         }
@@ -99,7 +102,9 @@ impl Search<'_, '_> {
         chain.push(pairs.len());
         self.account.add(160 + set.capacity() * 8);
         let rank = if self.order == Order::FewestEvents { events as usize } else { set.len() };
-        self.queue.push(Reverse((rank, self.space.net.machine.distance(state), pairs.len())));
+        // The sets that can do least make the most others needless.
+        let unclaimed = set.first().map_or(0, |&member| self.space.unclaimed(member));
+        self.queue.push(Reverse((rank, unclaimed, self.space.net.machine.distance(state), pairs.len())));
         pairs.push(Pair { state, set: Some(set), events, origin });
         Ok(())
     }
@@ -170,7 +175,12 @@ impl Search<'_, '_> {
                         reason = self.guards.and(reason, guard);
                     }
                 }
-                pending.extend((passes[&label] && reached.insert(next)).then_some(next));
+                if passes[&label] && reached.insert(next) {
+                    pending.push(next);
+                    if self.order == Order::Greedy {
+                        break;
+                    }
+                }
             }
         }
         Ok((reached.into_iter().collect(), reason))

@@ -134,8 +134,8 @@ fn many_threads_are_decided() {
     let free = threads(9, "(a# + b)*").join(" || ");
     assert!(!holds(&format!("({free}); c <= {free}"), Theory::Cka));
     assert!(holds(&format!("q; ({}); !q = 0", loops.join(" || ")), Theory::Ckat));
-    let lockstep = format!("while p {{ {} }}", threads(10, "a#").join(" || "));
-    assert!(holds(&format!("{lockstep} <= {}", threads(10, "while p { a# }").join(" || ")), Theory::Ckao));
+    let lockstep = format!("while p {{ {} }}", threads(40, "a#").join(" || "));
+    assert!(holds(&format!("{lockstep} <= {}", threads(40, "while p { a# }").join(" || ")), Theory::Ckao));
     assert_eq!(Checker::new().traces(&term(&threads(30, "a#").join(" || ")), Theory::Cka, 5).unwrap().traces.len(), 5);
 }
 
@@ -143,11 +143,10 @@ fn many_threads_are_decided() {
 fn a_hard_or_deep_claim_ends_as_unknown() {
     let verdict =
         |text: &str| Checker::new().memory(20 << 20).check(&claim(text), Theory::Ckao).unwrap().verdict().clone();
-    let lockstep = format!("while p {{ {} }}", threads(40, "a#").join(" || "));
-    assert_eq!(
-        verdict(&format!("{lockstep} <= {}", threads(40, "while p { a# }").join(" || "))),
-        Verdict::Unknown(Reason::Memory(20 << 20))
-    );
+    // The first atom must go to just half of the threads, and no shortcut finds which.
+    let (evens, odds) = (threads(20, "a#").join(" || "), threads(20, "b#").join(" || "));
+    let waiting = threads(20, "(p; c + q; b#) || p; a#").join(" || ");
+    assert_eq!(verdict(&format!("p; ({evens}); q; ({odds}) <= {waiting}")), Verdict::Unknown(Reason::Memory(20 << 20)));
     let deep = |depth: usize| format!("{}a{}", "(a || b; ".repeat(depth), ")".repeat(depth));
     assert!(matches!(verdict(&format!("{} <= 0", deep(10_000))), Verdict::Unknown(Reason::Unsupported(_))));
     assert_eq!(verdict(&format!("{0} <= {0} + c", deep(10_000))), Verdict::Holds);
