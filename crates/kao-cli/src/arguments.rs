@@ -83,6 +83,13 @@ Example:
   kao check claims.kao --certificate claims.cert
   kao verify claims.kao claims.cert")]
     Verify(Verify),
+
+    /// Compare two automata in the .mata format
+    #[command(after_help = "\
+Examples:
+  kao nfa left.mata right.mata
+  kao nfa left.mata right.mata --subset")]
+    Nfa(Nfa),
 }
 
 #[derive(Args)]
@@ -186,6 +193,22 @@ pub struct Traces {
 
     #[command(flatten)]
     pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Nfa {
+    /// The left automaton; `-` is standard input
+    pub left: PathBuf,
+
+    /// The right automaton
+    pub right: PathBuf,
+
+    /// Decide whether the right accepts all that the left does, not whether they are equivalent
+    #[arg(long)]
+    pub subset: bool,
+
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]

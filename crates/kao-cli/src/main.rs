@@ -7,6 +7,7 @@ mod compare;
 mod constructions;
 mod diagnostic;
 mod input;
+mod nfa;
 mod output;
 mod pictures;
 mod render;
@@ -40,6 +41,7 @@ fn main() -> ExitCode {
         Command::Closure(closure) => constructions::closure(closure, &output),
         Command::Automaton(automaton) => constructions::automaton(automaton, &output),
         Command::Traces(traces) => constructions::traces(traces, &output),
+        Command::Nfa(nfa) => nfa::run(nfa, &output),
         Command::Verify(verify) => verify::run(verify, &output),
     };
     ExitCode::from(match status.unwrap_or_else(|failure| output.fail(&failure)) {

@@ -62,12 +62,14 @@ impl SyntaxError {
         )
     }
 
-    pub(crate) fn too_deep(span: Span) -> Box<Self> {
+    /// Brackets beyond the limit.
+    pub fn too_deep(span: Span) -> Box<Self> {
         let message = format!("nesting is deeper than the limit of {}", crate::MAX_NESTING);
         Self::new(span, message, "a long sequence or choice needs no brackets")
     }
 
-    pub(crate) fn out_of_memory(span: Span, limit: usize) -> Box<Self> {
+    /// Input that does not fit in `limit` bytes.
+    pub fn out_of_memory(span: Span, limit: usize) -> Box<Self> {
         let message = format!("the input does not fit in the memory limit of {} MiB", limit >> 20);
         Self::new(span, message, "raise the limit, or split the input")
     }

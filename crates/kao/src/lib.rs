@@ -43,6 +43,7 @@ mod error;
 mod graph;
 mod guards;
 mod machine;
+mod mata;
 mod outcome;
 mod search;
 mod sequential;
@@ -62,6 +63,7 @@ pub use constructions::{
 pub use document::{Document, Reader, Statement, Undeclared};
 pub use error::{Error, Location};
 pub use kao_syntax::{Notation, Theory};
+pub use mata::Nfa;
 pub use outcome::{Outcome, Reason, Verdict};
 pub use term::{Proposition, Term};
 pub use trace::{Counterexample, Side, Trace};

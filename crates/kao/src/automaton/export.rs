@@ -156,7 +156,7 @@ impl Automaton {
 }
 
 fn mata_name(name: &str) -> String {
-    if !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+    if !matches!(name, "" | "true" | "false") && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
         return name.into();
     }
     let escaped = name.chars().map(|c| match c {

@@ -89,7 +89,7 @@ impl Workbench<'_> {
         let weak = weak?;
         let (once, budget) = (self.contracted_once(&weak)?, self.guards.budget);
         let Verdict::Fails(found) =
-            graph::compare(checker, &self.terms, [&once, &weak], Relation::AtMost, Theory::Wkao, budget)?
+            graph::compare(checker, &self.terms, [once.view(), weak.view()], Relation::AtMost, Theory::Wkao, budget)?
         else {
             return Ok(None);
         };

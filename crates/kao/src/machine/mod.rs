@@ -68,6 +68,8 @@ pub(crate) struct Alphabet {
     pub tests: Vec<Guard>,
     /// The name of each of the guards' variables.
     pub observables: Vec<NameId>,
+    /// Whether it is known that no atom satisfies two tests, so that they are letters in WKAO.
+    pub has_disjoint_tests: bool,
     action_labels: FxHashMap<NameId, Label>,
     test_labels: FxHashMap<Guard, Label>,
 }
@@ -146,6 +148,10 @@ impl Machine {
         self.starts.push(self.edges.len() as u32);
         self.accepting.push(accepting);
         State(self.accepting.len() as u32 - 1)
+    }
+
+    pub fn reserve(&mut self, edges: usize) {
+        self.edges.reserve(edges);
     }
 
     pub fn state_count(&self) -> usize {

@@ -101,7 +101,12 @@ pub(crate) fn decide(
     certify: bool,
 ) -> Work<Finding> {
     let size = problem.machine.size();
-    let exact = if problem.machine.alphabet.tests.is_empty() { Reading::Letters } else { meaning };
+    let alphabet = &problem.machine.alphabet;
+    let exact = if alphabet.tests.is_empty() || (alphabet.has_disjoint_tests && meaning == Reading::Weak) {
+        Reading::Letters
+    } else {
+        meaning
+    };
     let mut race = Race { problem, meaning, exact, certify, contenders: Vec::new() };
     let smallest = Method::Antichain(Order::Smallest);
     match algorithm {
