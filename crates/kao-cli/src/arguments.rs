@@ -322,7 +322,11 @@ impl Limits {
 
 impl Search {
     pub fn checker(&self) -> Checker {
-        self.threads.limits.checker().algorithm(self.algorithm)
+        self.threads
+            .limits
+            .checker()
+            .algorithm(self.algorithm)
+            .threads(self.threads.jobs.map_or(usize::MAX, usize::from))
     }
 }
 

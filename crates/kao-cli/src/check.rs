@@ -96,7 +96,12 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
         let batch;
         (batch, rest) = rest.split_at(batch_length(rest, arguments.search.threads.limits.memory));
         let mut documents = Vec::new();
-        scheduler.run(batch, |input| (input.name(), input.read(&reader, arguments)), |read| documents.push(read));
+        scheduler.run(
+            batch,
+            batch.len(),
+            |input| (input.name(), input.read(&reader, arguments)),
+            |read| documents.push(read),
+        );
         let tasks: Vec<Task> = documents.iter().flat_map(|(name, document)| tasks(name, document)).collect();
         let claims = tasks.iter().filter(|task| matches!(task, Task::Decide(..))).count();
         output.expect_steps(claims);
@@ -120,7 +125,7 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
                 }
             }
         };
-        scheduler.run(&tasks, work, |done| {
+        scheduler.run(&tasks, claims, work, |done| {
             if let (Done::Decided { line, outcome, .. }, Some(certificate)) = (&done, &mut certificate) {
                 certificate.add(*line, outcome);
             }

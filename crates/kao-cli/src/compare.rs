@@ -29,7 +29,7 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
         )
     };
     output.expect_steps(theories.len());
-    scheduler.run(&theories, work, |result| {
+    scheduler.run(&theories, theories.len(), work, |result| {
         output.step_done();
         status = status.max(result.map_or_else(|error| output.fail(&error.into()), |found| report(output, &found)));
     });

@@ -32,8 +32,15 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Calls `work` on each task, and `deliver` on each result as soon as those before it are in.
-    pub fn run<T: Sync, R: Send>(&self, tasks: &[T], work: impl Fn(&T) -> R + Sync, mut deliver: impl FnMut(R) + Send) {
-        let Some(helpers) = self.helpers(tasks.len()) else {
+    /// Threads are started only if the tasks that `matter` are several.
+    pub fn run<T: Sync, R: Send>(
+        &self,
+        tasks: &[T],
+        matter: usize,
+        work: impl Fn(&T) -> R + Sync,
+        mut deliver: impl FnMut(R) + Send,
+    ) {
+        let Some(helpers) = self.helpers(matter) else {
             return tasks.iter().map(work).for_each(deliver);
         };
         let (taken, results) = (AtomicUsize::new(0), Mutex::new((0, BTreeMap::new(), &mut deliver)));

@@ -55,6 +55,7 @@ pub fn run(arguments: &Verify, output: &Output) -> Result<Status, Failure> {
     output.expect_steps(document.statements.len());
     scheduler.run(
         &document.statements.iter().collect::<Vec<_>>(),
+        document.statements.len(),
         |&statement| confirm(statement),
         |(statement, found)| {
             output.step_done();

@@ -7,6 +7,7 @@
 //! ```
 
 use crate::error::Result;
+use crate::lexer::ascii_name_end;
 use crate::source::ends_line;
 use crate::{
     Claim, Document, MAX_NESTING, Names, Operator, Options, Relation, Span, Statement, SyntaxError, TermId, Terms,
@@ -92,7 +93,7 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// Moves to the next token, and returns its first byte.
-    #[inline]
+    #[inline(always)]
     fn skip_space(&mut self) -> Option<u8> {
         let bytes = self.text.as_bytes();
         loop {
@@ -119,12 +120,10 @@ impl<'a> Reader<'a> {
     }
 
     /// The name, number or keyword that starts here; empty if there is none.
-    #[inline]
+    #[inline(always)]
     fn word(&mut self) -> &'a str {
         let (start, bytes) = (self.at, self.text.as_bytes());
-        while bytes.get(self.at).is_some_and(|&b| b.is_ascii_alphanumeric() || b == b'_') {
-            self.at += 1;
-        }
+        self.at = ascii_name_end(bytes, start);
         if bytes.get(self.at).is_some_and(|byte| !byte.is_ascii()) {
             let rest = &self.text[self.at..];
             self.at += rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len());
@@ -197,7 +196,21 @@ impl<'a> Reader<'a> {
     /// Reads `(` and the keyword after it.
     #[inline]
     fn form(&mut self, condition: bool) -> Result<Form> {
+        const FORMS: [(&[u8], Form, bool); 6] = [
+            (b"(seq ", Form::Seq, false),
+            (b"(if ", Form::If, false),
+            (b"(while ", Form::While, false),
+            (b"(and ", Form::And, true),
+            (b"(or ", Form::Or, true),
+            (b"(not ", Form::Not, true),
+        ];
         let start = self.at;
+        for (spelling, form, is_condition) in FORMS {
+            if is_condition == condition && self.text.as_bytes()[start..].starts_with(spelling) {
+                self.at += spelling.len();
+                return Ok(form);
+            }
+        }
         self.at += 1;
         self.skip_space();
         Ok(match (self.word(), condition) {

@@ -96,6 +96,23 @@ fn continues_name(c: char) -> bool {
     (unicode_ident::is_xid_continue(c) && !matches!(c, '·' | '\u{387}')) || matches!(c, '₀'..='₉')
 }
 
+/// Where the ASCII letters, digits and underscores from `at` on end.
+#[inline(always)]
+pub(crate) fn ascii_name_end(bytes: &[u8], mut at: usize) -> usize {
+    const IN_NAME: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    while at < bytes.len() && IN_NAME[bytes[at] as usize] {
+        at += 1;
+    }
+    at
+}
+
 /// Whether `name` is read back as itself without quotes.
 pub(crate) fn is_plain_name(name: &str) -> bool {
     let stem = name.trim_end_matches('\'');
@@ -208,10 +225,7 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn name(&self, at: usize, names: &mut Names) -> Result<(Token, usize)> {
         let bytes = self.text.as_bytes();
-        let mut end = at + 1;
-        while bytes.get(end).is_some_and(|&b| b.is_ascii_alphanumeric() || b == b'_') {
-            end += 1;
-        }
+        let end = ascii_name_end(bytes, at + 1);
         if bytes.get(end).is_some_and(|&b| b == b'\'' || !b.is_ascii()) {
             return self.unicode_name(at, names);
         }

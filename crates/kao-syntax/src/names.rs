@@ -98,6 +98,7 @@ impl Names {
     }
 
     /// `text` in the form in which names are compared: Unicode NFC.
+    #[inline]
     pub fn normalise(text: &str) -> std::borrow::Cow<'_, str> {
         use unicode_normalization::UnicodeNormalization;
         if text.is_ascii() { text.into() } else { text.nfc().collect::<String>().into() }

@@ -114,7 +114,9 @@ struct Entry {
     first: u32,
     /// The number of parts, or the exponent of a power.
     second: u32,
-    hash: u32,
+    /// The first term that had this one as its newest part, or `ZERO`. Most terms are the newest
+    /// part of just one other, which is then found here without a look at the hash table.
+    parent: TermId,
 }
 
 /// An arena of terms, with their names.
@@ -124,14 +126,15 @@ pub struct Terms {
     pub names: Names,
     entries: Vec<Entry>,
     parts: Vec<TermId>,
-    table: HashTable<TermId>,
+    /// The terms that are not the `parent` of their newest part, each with its hash.
+    table: HashTable<(u32, TermId)>,
     /// For each name its action and its observable; `ZERO` where there is none.
     leaves: Vec<[TermId; 2]>,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let constant = |kind| Entry { kind, has_parallel: false, first: 0, second: 0, hash: 0 };
+        let constant = |kind| Entry { kind, has_parallel: false, first: 0, second: 0, parent: TermId::ZERO };
         Terms {
             names: Names::default(),
             entries: [Kind::Zero, Kind::One, Kind::False, Kind::True].map(constant).to_vec(),
@@ -152,11 +155,11 @@ impl Terms {
     pub(crate) fn reserve(&mut self, count: usize) {
         self.entries.reserve(count);
         self.parts.reserve(count * 2);
-        self.table.reserve(count, |term| spread(self.entries[term.index()].hash));
+        self.table.reserve(count / 8, |entry| spread(entry.0));
     }
 
     /// The outermost operation of `term`.
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, term: TermId) -> Node<'_> {
         let entry = self.entries[term.index()];
         let first = entry.first as usize;
@@ -180,7 +183,7 @@ impl Terms {
     }
 
     /// The terms directly under `term`.
-    #[inline]
+    #[inline(always)]
     pub fn parts(&self, term: TermId) -> &[TermId] {
         let entry = self.entries[term.index()];
         match (entry.kind, entry.second) {
@@ -211,6 +214,12 @@ impl Terms {
         self.entries[term.index()].kind as u8 >= Kind::False as u8
     }
 
+    /// Whether `term` is `0`, `false` or `!true`, which have no trace in any theory.
+    #[inline]
+    pub fn is_plainly_zero(&self, term: TermId) -> bool {
+        matches!(self.node(term), Node::Zero | Node::False | Node::Not(TermId::TRUE))
+    }
+
     /// Whether `||` occurs in `term`.
     pub fn has_parallel(&self, term: TermId) -> bool {
         self.entries[term.index()].has_parallel
@@ -236,7 +245,7 @@ impl Terms {
         let slot = &mut self.leaves[name.index()][usize::from(kind == Kind::Observable)];
         if *slot == TermId::ZERO {
             *slot = TermId(self.entries.len() as u32);
-            self.entries.push(Entry { kind, has_parallel: false, first: name.0, second: 0, hash: 0 });
+            self.entries.push(Entry { kind, has_parallel: false, first: name.0, second: 0, parent: TermId::ZERO });
         }
         *slot
     }
@@ -272,22 +281,36 @@ impl Terms {
         if let (Some(unit), 0 | 1) = (unit, count) {
             return parts.first().copied().unwrap_or(unit);
         }
-        let seed = (kind as u64) << 32 | u64::from(second);
-        let mix =
-            |hash: u64, part: &TermId| (hash.rotate_left(23) ^ u64::from(part.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let hash = (parts.iter().fold(seed, mix) >> 32) as u32;
-        let same = |&term: &TermId| {
+        let (mut newest, mut has_parallel) = (TermId::ZERO, kind == Kind::Parallel);
+        parts.iter().for_each(|&part| newest = newest.max(part));
+        let same = |term: TermId| {
             let entry = &self.entries[term.index()];
-            (entry.hash, entry.kind, entry.second) == (hash, kind, second) && self.parts(term) == parts
+            (entry.kind, entry.second) == (kind, second)
+                && self.parts[entry.first as usize..].iter().zip(parts).all(|(own, part)| own == part)
         };
-        if let Some(&term) = self.table.find(spread(hash), same) {
-            return term;
-        }
         let term = TermId(self.entries.len() as u32);
-        let has_parallel = kind == Kind::Parallel || parts.iter().any(|&p| self.has_parallel(p));
-        self.entries.push(Entry { kind, has_parallel, first: self.parts.len() as u32, second, hash });
-        self.parts.extend_from_slice(parts);
-        self.table.insert_unique(spread(hash), term, |term| spread(self.entries[term.index()].hash));
+        match self.entries[newest.index()].parent {
+            TermId::ZERO => self.entries[newest.index()].parent = term,
+            parent if same(parent) => return parent,
+            _ => {
+                let mix = |hash: u64, part: &TermId| {
+                    (hash.rotate_left(23) ^ u64::from(part.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                };
+                let hash = (parts.iter().fold((kind as u64) << 32 | u64::from(second), mix) >> 32) as u32;
+                if let Some(&(_, known)) = self.table.find(spread(hash), |&(other, known)| other == hash && same(known))
+                {
+                    return known;
+                }
+                self.table.insert_unique(spread(hash), (hash, term), |entry| spread(entry.0));
+            }
+        }
+        let first = self.parts.len() as u32;
+        self.parts.reserve(parts.len());
+        for &part in parts {
+            has_parallel |= self.has_parallel(part);
+            self.parts.push(part);
+        }
+        self.entries.push(Entry { kind, has_parallel, first, second, parent: TermId::ZERO });
         term
     }
 
@@ -329,8 +352,19 @@ impl Terms {
     pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
         let mut seen = FxHashSet::default();
         let mut found: Vec<TermId> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
-        let mut next = 0;
+        let (mut next, bound) = (0, roots.iter().max().map_or(0, |root| root.index() + 1));
         while let Some(&term) = found.get(next) {
+            // Once a good share of the arena is among them, one sweep down it is quicker.
+            if found.len() > 32 + bound / 32 {
+                let mut used = vec![false; bound];
+                roots.iter().for_each(|root| used[root.index()] = true);
+                for term in (0..bound).rev() {
+                    if used[term] {
+                        self.parts(TermId(term as u32)).iter().for_each(|part| used[part.index()] = true);
+                    }
+                }
+                return (0..bound as u32).map(TermId).filter(|term| used[term.index()]).collect();
+            }
             found.extend(self.parts(term).iter().filter(|&&part| seen.insert(part)));
             next += 1;
         }
@@ -369,7 +403,7 @@ impl Terms {
     pub fn bytes(&self) -> usize {
         self.entries.len() * size_of::<Entry>()
             + self.parts.len() * 4
-            + self.table.capacity() * 9
+            + self.table.capacity() * 16
             + self.leaves.len() * 8
             + self.names.bytes()
     }

@@ -12,6 +12,7 @@ use crate::{Limits, Result};
 pub(crate) type State = usize;
 
 pub(crate) const ACCEPT: State = 0;
+const REJECT: State = 1;
 
 pub(crate) enum Step {
     /// Goes silently to any of these.
@@ -70,13 +71,14 @@ impl Automaton {
 
     /// Begins `term` before `next`, and pushes the tasks that finish it, last first.
     fn prefix(&mut self, terms: &Terms, term: TermId, next: State, tasks: &mut Vec<Task>) -> State {
-        if let Some(&state) = self.known.get(&(term, next)) {
+        if next == REJECT || terms.is_plainly_zero(term) {
+            return REJECT;
+        } else if let Some(&state) = self.known.get(&(term, next)) {
             return state;
         }
         tasks.push(Task::Remember(term, next));
         let new = self.steps.len();
         match terms.node(term) {
-            Node::Zero => return 1,
             Node::One => return next,
             Node::Sequence(parts) => {
                 tasks.extend(parts.iter().map(|&part| Task::Prefix(part)));

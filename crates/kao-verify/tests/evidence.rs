@@ -82,6 +82,11 @@ fn large_claims_certify_under_each_algorithm() {
         ("kao", "while p { a }", "if p { a; while p { a } }"),
         ("kao", "p; q; a", "(p; q + p & q); a"),
         ("kat", "if p & q { a }", "if p { if q { a } }"),
+        (
+            "kao",
+            "if p & q { a }; if !p { if q { a } }",
+            "if p & q { a }; if !p { if q { a } } + if p & q { a }; if !p & q { a }",
+        ),
         ("kat", "while p { if q { a } }; 0 + b", "b + 1^9; false"),
     ];
     for ((theory, left, right), algorithm) in laws.into_iter().flat_map(|law| ALGORITHMS.map(|each| (law, each))) {
@@ -90,6 +95,13 @@ fn large_claims_certify_under_each_algorithm() {
         };
         let source = file(theory, &format!("{} = {}", chain(left), chain(right)));
         assert_confirmed(&source, &certify(&source, algorithm));
+    }
+    // With no action between the conditionals, steps are put off and settled by looking ahead.
+    let chain = |law: &str| (0..40).map(|n| law.replace('#', &n.to_string())).collect::<Vec<_>>().join("; ");
+    for theory in ["kao", "kat"] {
+        let source = file(theory, &format!("{} <= {}", chain("if x# & y# { a# }"), chain("if x# { if y# { a# } }")));
+        assert_confirmed(&source, &certify(&source, Algorithm::Antichain));
+        assert_confirmed(&source, &certify(&source, Algorithm::Auto));
     }
 }
 

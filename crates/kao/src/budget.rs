@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// Why work ended early.
@@ -18,7 +19,7 @@ pub(crate) enum Stop {
     Depth,
     /// Two parts of the program disagree, so neither can be believed.
     Fault,
-    /// An optional step used up its allowance. This never leaves [`Budget::within`].
+    /// An optional step used up its allowance. This never leaves [`Budget::at_most`].
     Allowance,
 }
 
@@ -28,6 +29,7 @@ pub(crate) type Work<T> = Result<T, Stop>;
 pub(crate) struct Limits {
     pub timeout: Duration,
     pub memory: usize,
+    pub threads: usize,
     pub interrupt: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
@@ -125,15 +127,40 @@ impl Budget {
     /// Runs an optional step, and gives `None` if it needs more than `units` of work or more
     /// memory than there is.
     pub fn within<T>(&self, units: u64, step: impl FnOnce() -> Work<T>) -> Work<Option<T>> {
+        match self.at_most(units, step) {
+            Err(Stop::Memory) => Ok(None),
+            other => other,
+        }
+    }
+
+    /// Runs `step`, and gives `None` if it needs more than `units` of work.
+    pub fn at_most<T>(&self, units: u64, step: impl FnOnce() -> Work<T>) -> Work<Option<T>> {
         let outer = self.allowance.get();
         self.allowance.set(outer.min(self.work().saturating_add(units)));
         self.next_look.set(self.next_look.get().min(self.allowance.get()));
         let result = step();
         self.allowance.set(outer);
         match result {
-            Err(Stop::Allowance | Stop::Memory) => Ok(None),
+            Err(Stop::Allowance) if self.work() < outer => Ok(None),
             other => other.map(Some),
         }
+    }
+
+    /// The limits for each of two searches that go on from here on threads of their own, until
+    /// `over` is set. `None` if there is no second core to be had, or the step is only optional.
+    pub fn halves(&self, over: &Arc<AtomicBool>) -> Option<Limits> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        (self.limits.threads > 1 && self.allowance.get() == u64::MAX && cores() > 1).then(|| {
+            let (over, outer) = (over.clone(), self.limits.interrupt.clone());
+            Limits {
+                timeout: self.limits.timeout.saturating_sub(self.elapsed()),
+                memory: self.limits.memory.saturating_sub(self.bytes.get()) / 2,
+                threads: 1,
+                interrupt: Some(Arc::new(move || {
+                    over.load(Ordering::Relaxed) || outer.as_ref().is_some_and(|outer| outer())
+                })),
+            }
+        })
     }
 
     pub fn account(&self) -> Account<'_> {

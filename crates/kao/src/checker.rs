@@ -45,14 +45,14 @@ impl Default for Checker {
     fn default() -> Checker {
         let memory = usize::try_from(4096u64 << 20).unwrap_or(1 << 30);
         Checker {
-            limits: Limits { timeout: Duration::from_secs(60), memory, interrupt: None },
+            limits: Limits { timeout: Duration::from_secs(60), memory, threads: 1, interrupt: None },
             algorithm: Algorithm::Auto,
         }
     }
 }
 
 impl Checker {
-    /// A checker that gives each claim 60 seconds and 4 GiB.
+    /// A checker that gives each claim 60 seconds, 4 GiB and one thread.
     pub fn new() -> Checker {
         Checker::default()
     }
@@ -73,6 +73,13 @@ impl Checker {
     /// Sets the algorithm for sequential claims.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Checker {
         self.algorithm = algorithm;
+        self
+    }
+
+    /// Lets a hard claim use up to this many threads, of which `auto` has work for two. The
+    /// verdict does not depend on it, though the counterexample to such a claim may.
+    pub fn threads(mut self, threads: usize) -> Checker {
+        self.limits.threads = threads;
         self
     }
 

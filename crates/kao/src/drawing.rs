@@ -196,8 +196,9 @@ impl Canvas {
         let bends: String = points.windows(3).map(bend).collect();
         self.body +=
             &format!("<path d=\"M {}{bends} L {}\" fill=\"none\" stroke=\"#334\"/>\n", spelled(first), spelled(tip));
-        let angle = (before[1] - tip[1]).atan2(before[0] - tip[0]);
-        let barb = |turn: f64| spelled([tip[0] + 10.0 * (angle + turn).cos(), tip[1] + 10.0 * (angle + turn).sin()]);
+        let back = [before[0] - tip[0], before[1] - tip[1]];
+        let [x, y] = back.map(|side| 9.0 * side / (back[0] * back[0] + back[1] * back[1]).sqrt().max(1e-9));
+        let barb = |turn: f64| spelled([tip[0] + x - turn * y, tip[1] + y + turn * x]);
         self.body += &format!("<polygon points=\"{} {} {}\" fill=\"#334\"/>\n", spelled(tip), barb(0.4), barb(-0.4));
     }
 

@@ -47,6 +47,7 @@ mod mata;
 mod outcome;
 mod search;
 mod sequential;
+mod table;
 mod term;
 mod trace;
 mod witness;

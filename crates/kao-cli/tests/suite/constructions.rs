@@ -67,3 +67,15 @@ fn writing_a_certificate_loses_nothing() {
     assert_eq!([claims.as_str(), &old].map(|path| std::fs::read_to_string(path).unwrap()), ["check a = a", "earlier"]);
     assert!(kao(&["check", &claims, "--certificate", &folder.path("no/such")]).err.contains("cannot be written"));
 }
+
+#[test]
+fn nfa_compares_what_automaton_writes() {
+    let folder = Folder::new();
+    let file = |name, term| folder.file(name, kao(&["automaton", term, "--format", "mata"]).out);
+    let (merged, nested) = (file("merged", "if p & q { a }"), file("nested", "if p { if q { a } }"));
+    assert_eq!(kao(&["nfa", &merged, &nested, "--subset"]).status, 0);
+    let run = kao(&["nfa", &merged, &nested, "--json"]);
+    assert_eq!((run.status, &run.json()[0]["counterexample"]["side"]), (1, &json!("right")));
+    let run = kao(&["nfa", &folder.file("bad", "@AFA-bits"), &folder.path("missing")]);
+    assert!(run.status == 2 && run.err.contains("bad:1:1") && run.err.contains("missing"), "{run:?}");
+}

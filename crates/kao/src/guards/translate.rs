@@ -1,16 +1,16 @@
 //! From propositions to guards.
 
 use kao_syntax::{NameId, Node, TermId, Terms};
-use rustc_hash::FxHashMap;
 
 use super::{Guard, Guards};
 use crate::budget::Work;
+use crate::table::Table;
 
 #[derive(Default)]
 pub(crate) struct Translator {
     /// The name of each variable.
     pub observables: Vec<NameId>,
-    known: FxHashMap<TermId, Guard>,
+    known: Table<Guard>,
     /// The unfinished propositions, each with the number of its parts that have been started.
     open: Vec<(TermId, usize)>,
     finished: Vec<Guard>,
@@ -18,21 +18,21 @@ pub(crate) struct Translator {
 
 impl Translator {
     pub fn guard(&mut self, terms: &Terms, guards: &mut Guards, proposition: TermId) -> Work<Guard> {
+        if let Some(guard) = self.known.get(proposition.index()) {
+            return Ok(guard);
+        }
         self.open.clear();
         self.finished.clear();
         self.open.push((proposition, 0));
-        while let Some((term, started)) = self.open.pop() {
-            guards.budget.spend(4)?;
+        'open: while let Some((term, started)) = self.open.pop() {
             let parts = terms.parts(term);
-            if started == 0
-                && let Some(&guard) = self.known.get(&term)
-            {
+            guards.budget.spend(4)?;
+            for (index, &part) in parts.iter().enumerate().skip(started) {
+                let Some(guard) = self.known.get(part.index()) else {
+                    self.open.extend([(term, index + 1), (part, 0)]);
+                    continue 'open;
+                };
                 self.finished.push(guard);
-                continue;
-            }
-            if let Some(&part) = parts.get(started) {
-                self.open.extend([(term, started + 1), (part, 0)]);
-                continue;
             }
             let base = self.finished.len() - parts.len();
             let operands = &mut self.finished[base..];
@@ -53,7 +53,7 @@ impl Translator {
             };
             self.finished.truncate(base);
             self.finished.push(guard);
-            self.known.insert(term, guard);
+            self.known.insert(term.index(), guard);
         }
         guards.charge(0);
         Ok(self.finished[0])
@@ -67,6 +67,6 @@ impl Translator {
     }
 
     pub fn bytes(&self) -> usize {
-        self.known.capacity() * 16
+        self.known.bytes()
     }
 }

@@ -12,12 +12,13 @@ use rustc_hash::FxHashMap;
 use super::{Bracket, EDGE_BYTES, Edge, Label, Machine, STATE_BYTES, State};
 use crate::budget::{Account, Work};
 use crate::guards::{Guard, Guards, Translator};
+use crate::table::Table;
 
 const ACCEPT: State = State(0);
 const REJECT: State = State(1);
 
 /// A sequence that took more steps than this is remembered. Redoing it would find the same states.
-const WORTH_REMEMBERING: u64 = 512;
+const WORTH_REMEMBERING: u64 = 4096;
 
 /// At this many states, a look ahead tells whether the rest can fit at all.
 const LOOK_AHEAD_AT: usize = 1 << 21;
@@ -38,12 +39,14 @@ pub(crate) struct Compiler<'a, 'b> {
     guards: &'a mut Guards<'b>,
     machine: Machine,
     translator: Translator,
-    /// The label of each proposition that is a test; `None` if it is plainly false.
-    tests: FxHashMap<TermId, Option<Label>>,
+    /// The guard of each proposition that is a test, or the negation of one.
+    tests: Table<Guard>,
     /// For each state, the first term put before it and the resulting state. Most have just one.
     first_before: Vec<(TermId, State)>,
     others_before: FxHashMap<(TermId, State), State>,
     long_sequences: FxHashMap<(TermId, State), State>,
+    /// The terms that occur in `long_sequences`.
+    is_long: Table<()>,
     account: Account<'b>,
 }
 
@@ -58,7 +61,8 @@ impl<'a, 'b> Compiler<'a, 'b> {
             guards,
             machine,
             translator: Translator::default(),
-            tests: FxHashMap::default(),
+            tests: Table::default(),
+            is_long: Table::default(),
             first_before: vec![(TermId::ZERO, REJECT); 2],
             others_before: FxHashMap::default(),
             long_sequences: FxHashMap::default(),
@@ -101,12 +105,14 @@ impl<'a, 'b> Compiler<'a, 'b> {
     }
 
     /// The state of `term` before `next`, or `None` after opening it for its parts to be compiled.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, term: TermId, next: State, open: &mut Vec<Open>) -> Work<Option<State>> {
         let node = self.terms.node(term);
         let known = match node {
-            Node::Zero => Some(REJECT),
+            // What can only lead to rejection is not built at all.
+            _ if next == REJECT || self.terms.is_plainly_zero(term) => Some(REJECT),
             Node::One => Some(next),
+            Node::Sequence(_) | Node::Power(..) if self.is_long.get(term.index()).is_none() => None,
             Node::Sequence(_) | Node::Power(..) | Node::Parallel(_) => self.long_sequences.get(&(term, next)).copied(),
             _ => match self.first_before[next.index()] {
                 (TermId::ZERO, _) => None,
@@ -173,6 +179,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
         }
         if self.guards.budget.work() - top.work_before > WORTH_REMEMBERING {
             self.long_sequences.insert((top.term, top.next), top.state);
+            self.is_long.insert(top.term.index(), ());
         }
         Ok(top.state)
     }
@@ -202,33 +209,36 @@ impl<'a, 'b> Compiler<'a, 'b> {
         let state = self.machine.add_state(false, edges);
         self.first_before.push((TermId::ZERO, REJECT));
         if state.0.is_multiple_of(64) {
-            let tables = self.others_before.capacity() + self.long_sequences.capacity() + self.tests.capacity();
-            self.account.set(self.machine.bytes() + self.translator.bytes() + tables * 23);
+            let tables = self.others_before.capacity() + self.long_sequences.capacity();
+            self.account.set(
+                self.machine.bytes()
+                    + self.translator.bytes()
+                    + self.tests.bytes()
+                    + self.is_long.bytes()
+                    + tables * 23,
+            );
         }
         state
     }
 
     fn test(&mut self, proposition: TermId) -> Work<Option<Label>> {
-        if let Some(&label) = self.tests.get(&proposition) {
-            return Ok(label);
-        }
         // A condition and its negation come in pairs, and one representative serves both.
         let (positive, negated) = match self.terms.node(proposition) {
             Node::Not(inner) => (inner, true),
             _ => (proposition, false),
         };
-        let guard = match self.tests.get(&positive) {
-            Some(label) => label.map_or(Guard::FALSE, |label| self.machine.alphabet.guard(label)),
+        let guard = match self.tests.get(positive.index()) {
+            Some(guard) => guard,
             None => {
                 let guard = self.translator.guard(self.terms, self.guards, positive)?;
-                self.guards.representative(guard)
+                let guard = self.guards.representative(guard);
+                self.tests.insert(positive.index(), guard);
+                guard
             }
         };
-        let mut label = |guard| (guard != Guard::FALSE).then(|| self.machine.alphabet.test(guard));
-        self.tests.insert(positive, label(guard));
-        let label = label(guard.negate_if(negated));
-        self.tests.insert(proposition, label);
-        Ok(label)
+        Ok(Some(guard.negate_if(negated))
+            .filter(|&guard| guard != Guard::FALSE)
+            .map(|guard| self.machine.alphabet.test(guard)))
     }
 }
 

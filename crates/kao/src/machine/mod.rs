@@ -11,10 +11,10 @@ pub(crate) use compile::Compiler;
 use std::collections::VecDeque;
 
 use kao_syntax::NameId;
-use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Work};
 use crate::guards::Guard;
+use crate::table::Table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub(crate) struct State(pub u32);
@@ -70,32 +70,43 @@ pub(crate) struct Alphabet {
     pub observables: Vec<NameId>,
     /// Whether it is known that no atom satisfies two tests, so that they are letters in WKAO.
     pub has_disjoint_tests: bool,
-    action_labels: FxHashMap<NameId, Label>,
-    test_labels: FxHashMap<Guard, Label>,
+    action_labels: Table<Label>,
+    brackets: [Option<Label>; 3],
+    test_labels: Table<Label>,
 }
 
 impl Alphabet {
     #[inline]
     pub fn action(&mut self, name: NameId) -> Label {
-        *self.action_labels.entry(name).or_insert_with(|| {
+        self.action_labels.get(name.index()).unwrap_or_else(|| {
+            let label = Label(2 * self.actions.len() as u32);
             self.actions.push(name);
-            Label(2 * self.actions.len() as u32 - 2)
+            self.action_labels.insert(name.index(), label);
+            label
         })
     }
 
     pub fn bracket(&mut self, bracket: Bracket) -> Label {
-        self.action(NameId::from_index(u32::MAX as usize - bracket as usize))
+        *self.brackets[bracket as usize].get_or_insert_with(|| {
+            self.actions.push(NameId::from_index(u32::MAX as usize));
+            Label(2 * self.actions.len() as u32 - 2)
+        })
     }
 
     pub fn bracket_of(&self, label: Label) -> Option<Bracket> {
-        let name = label.is_action().then(|| self.name(label))?;
-        [Bracket::Open, Bracket::Next, Bracket::Close].get(u32::MAX as usize - name.index()).copied()
+        [Bracket::Open, Bracket::Next, Bracket::Close]
+            .into_iter()
+            .find(|&bracket| self.brackets[bracket as usize] == Some(label))
     }
 
+    #[inline]
     pub fn test(&mut self, guard: Guard) -> Label {
-        *self.test_labels.entry(guard).or_insert_with(|| {
+        let key = 2 * guard.gate() + usize::from(guard.is_negated());
+        self.test_labels.get(key).unwrap_or_else(|| {
+            let label = Label(2 * self.tests.len() as u32 + 1);
             self.tests.push(guard);
-            Label(2 * self.tests.len() as u32 - 1)
+            self.test_labels.insert(key, label);
+            label
         })
     }
 

@@ -27,8 +27,15 @@ pub(crate) struct Conditions {
 }
 
 impl Conditions {
-    pub fn compute(&mut self, machine: &Machine, guards: &mut Guards, from: &[State]) -> Work<()> {
-        self.order(machine, from);
+    /// Follows the edges of just those states that `goes_on` allows.
+    pub fn compute(
+        &mut self,
+        machine: &Machine,
+        guards: &mut Guards,
+        from: &[State],
+        goes_on: impl Fn(State) -> bool,
+    ) -> Work<()> {
+        self.order(machine, from, &goes_on);
         self.progress.clear();
         self.progress.resize(self.reached.len(), Progress::Untouched);
         for state in from {
@@ -40,7 +47,7 @@ impl Conditions {
             for place in (0..self.reached.len()).rev() {
                 let (state, condition) = self.reached[place];
                 guards.budget.spend(2 + 4 * machine.edges(state).len())?;
-                if self.progress[place] != Progress::Grown {
+                if self.progress[place] != Progress::Grown || !goes_on(state) {
                     continue;
                 }
                 self.progress[place] = Progress::PassedOn;
@@ -64,7 +71,7 @@ impl Conditions {
         Ok(())
     }
 
-    fn order(&mut self, machine: &Machine, from: &[State]) {
+    fn order(&mut self, machine: &Machine, from: &[State], goes_on: impl Fn(State) -> bool) {
         self.reached.clear();
         self.seen.reset(machine.state_count());
         if self.places.is_empty() {
@@ -75,7 +82,7 @@ impl Conditions {
                 self.path.push((root, 0));
             }
             while let Some((state, followed)) = self.path.last_mut() {
-                if let Some(edge) = machine.edges(*state).get(*followed) {
+                if let Some(edge) = machine.edges(*state).get(*followed).filter(|_| goes_on(*state)) {
                     *followed += 1;
                     if !edge.label.is_action() && self.seen.insert(edge.target.index()) {
                         self.path.push((edge.target, 0));

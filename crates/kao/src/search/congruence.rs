@@ -3,6 +3,10 @@
 //! Each known inclusion `X <= Y` is a rule: a set that contains `Y` may take on `X`. Then
 //! `U <= V` follows exactly when `V`, saturated by the rules, contains `U`. As in a SAT solver, a
 //! rule watches one state of its premise and is looked at only when that state arrives.
+//!
+//! With large sets, saturating fires thousands of rules where a handful would do. So a short search
+//! backward from the goal comes first. It tries only the oldest rules that conclude each state,
+//! since those have the smallest premises.
 
 use super::sets::{Block, Dense, Set, Sets};
 use crate::budget::{Budget, Work};
@@ -10,12 +14,25 @@ use crate::machine::State;
 
 const NONE: u32 = 0;
 
+/// The backward search: the least size of its goals, the rules it knows for a state, and its steps.
+const LARGE: u32 = 32;
+const OLDEST: usize = 4;
+const BACKWARD_STEPS: usize = 48;
+
 #[derive(Clone, Copy)]
 struct Rule {
     premise: Set,
     conclusion: Set,
     /// The next rule that watches the same state.
     next: u32,
+}
+
+struct Backward {
+    /// The states being derived, which cannot help to derive themselves.
+    wanted: Vec<State>,
+    steps: usize,
+    /// Whether a state failed that has more rules than were tried. If not, failure is final.
+    left_rules_out: bool,
 }
 
 pub(crate) struct Congruence {
@@ -28,6 +45,11 @@ pub(crate) struct Congruence {
     void: Dense,
     /// The states that some rule concludes. No other can follow from anything but itself.
     concluded: Dense,
+    /// For each state the oldest rules that conclude it, from when a goal is first large.
+    oldest: Vec<[u32; OLDEST]>,
+    /// The rules that `oldest` has seen, and the states for which it has no more room.
+    indexed: usize,
+    has_oldest: Dense,
     /// Union-find over single states that are equal. A root holds 0, others their parent plus one.
     parents: Vec<u32>,
     saturated: Dense,
@@ -42,6 +64,9 @@ impl Congruence {
             watched: Dense::new(states),
             void: Dense::new(states),
             concluded: Dense::new(states),
+            oldest: Vec::new(),
+            indexed: 1,
+            has_oldest: Dense::new(states),
             parents: vec![0; states],
             saturated: Dense::new(states),
             arrived: Vec::new(),
@@ -49,7 +74,7 @@ impl Congruence {
     }
 
     pub fn bytes(&self) -> usize {
-        self.rules.len() * size_of::<Rule>() + self.parents.len() * 9
+        self.rules.len() * size_of::<Rule>() + self.parents.len() * 9 + self.oldest.len() * 4 * OLDEST
     }
 
     /// Adds `left = right`, and says whether that is news.
@@ -66,7 +91,13 @@ impl Congruence {
             self.add_rule(sets, left, right);
             return Ok(true);
         }
-        Ok(self.include(sets, budget, left, right)? | self.include(sets, budget, right, left)?)
+        // No rule is added before both halves are known: the budget may end the step in between.
+        let mut news = [None; 2];
+        for (half, (small, large)) in news.iter_mut().zip([(left, right), (right, left)]) {
+            *half = (small != large && !self.follows(sets, budget, small, large)?).then_some((small, large));
+        }
+        news.iter().flatten().for_each(|&(small, large)| self.add_rule(sets, large, small));
+        Ok(news != [None; 2])
     }
 
     /// Adds `small <= large`, and says whether that is news.
@@ -118,7 +149,7 @@ impl Congruence {
         self.saturated.clear();
         self.arrived.clear();
         self.take_on(&sets.blocks(from));
-        let goal = sets.blocks(goal);
+        let (is_large, goal) = (sets.size(goal) >= LARGE, sets.blocks(goal));
         let mut goal = &goal[..];
         budget.spend(8 + goal.len() + self.arrived.len())?;
         let is_beyond_reach = |&block: &Block| {
@@ -126,6 +157,15 @@ impl Congruence {
         };
         if goal.iter().any(is_beyond_reach) {
             return Ok(false);
+        }
+        if is_large {
+            self.index_rules(sets);
+            let mut search = Backward { wanted: Vec::new(), steps: 0, left_rules_out: false };
+            let found = self.derive(sets, goal, &mut search);
+            budget.spend(search.steps * (4 + goal.len()))?;
+            if found || (!search.left_rules_out && search.steps < BACKWARD_STEPS) {
+                return Ok(found);
+            }
         }
         loop {
             while goal.last().is_some_and(|last| self.lacking(&[*last], &self.saturated).is_none()) {
@@ -140,6 +180,44 @@ impl Congruence {
                 budget.spend(work)?;
             }
         }
+    }
+
+    fn index_rules(&mut self, sets: &Sets) {
+        self.oldest.resize(self.parents.len(), [NONE; OLDEST]);
+        for rule in std::mem::replace(&mut self.indexed, self.rules.len())..self.rules.len() {
+            for &block in sets.blocks(self.rules[rule].conclusion).iter() {
+                for state in (Block { bits: self.has_oldest.missing(block), ..block }).states() {
+                    let rules = &mut self.oldest[state.index()];
+                    rules[rules.iter().take_while(|&&rule| rule != NONE).count()] = rule as u32;
+                    if rules[OLDEST - 1] != NONE {
+                        self.has_oldest.add(Block::of(state));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Tries to bring all of `goal` into the saturated set.
+    fn derive(&mut self, sets: &Sets, goal: &[Block], search: &mut Backward) -> bool {
+        while let Some(state) = self.lacking(goal, &self.saturated) {
+            if search.wanted.contains(&state) {
+                return false;
+            }
+            search.wanted.push(state);
+            let rules = self.oldest[state.index()];
+            let fires = |&rule: &u32| {
+                rule != NONE && search.steps < BACKWARD_STEPS && {
+                    search.steps += 1;
+                    self.derive(sets, &sets.blocks(self.rules[rule as usize].premise), search)
+                }
+            };
+            let fired = rules.into_iter().find(fires);
+            search.wanted.pop();
+            search.left_rules_out |= fired.is_none() && rules[OLDEST - 1] != NONE;
+            let Some(rule) = fired else { return false };
+            self.take_on(&sets.blocks(self.rules[rule as usize].conclusion));
+        }
+        true
     }
 
     #[inline]

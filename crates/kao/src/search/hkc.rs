@@ -24,6 +24,8 @@ pub(crate) struct Hkc<'m, 'b> {
     tree: Tree,
     congruence: Congruence,
     queue: VecDeque<u32>,
+    /// The pair whose step is under way.
+    current: Option<u32>,
     account: Account<'b>,
 }
 
@@ -38,6 +40,7 @@ impl<'m, 'b> Hkc<'m, 'b> {
             tree: Tree::default(),
             congruence: Congruence::new(machine.state_count()),
             queue: VecDeque::new(),
+            current: None,
             account: guards.budget.account(),
         };
         let (left, right) = problem.starts(&mut search.stepper.rows.sets);
@@ -77,7 +80,8 @@ impl<'m, 'b> Hkc<'m, 'b> {
 impl Search for Hkc<'_, '_> {
     fn run(&mut self, guards: &mut Guards, until: u64) -> Work<Progress> {
         while guards.budget.work() < until {
-            let Some(number) = self.queue.pop_front() else { return Ok(Progress::Proved) };
+            self.current = self.current.or_else(|| self.queue.pop_front());
+            let Some(number) = self.current else { return Ok(Progress::Proved) };
             let pair = self.tree.pairs[number as usize];
             if let Some(ending) = self.stepper.relate(guards, pair.left, pair.right, self.both_ways)? {
                 return Ok(Progress::Refuted(self.tree.path(number, ending, self.stepper.rows.reading)));
@@ -85,6 +89,7 @@ impl Search for Hkc<'_, '_> {
             for index in 0..self.stepper.moves.len() {
                 self.offer(guards, Origin::pair(number), self.stepper.moves[index])?;
             }
+            self.current = None;
             self.account.set(self.tree.bytes() + self.congruence.bytes() + self.queue.len() * 8);
         }
         Ok(Progress::Paused)

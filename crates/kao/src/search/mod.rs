@@ -5,9 +5,12 @@ mod conditions;
 mod congruence;
 mod contraction;
 mod hkc;
+mod lookahead;
+mod matrix;
 mod portfolio;
 mod rows;
 mod sets;
+mod simulation;
 mod step;
 mod tree;
 
@@ -94,11 +97,14 @@ enum Progress {
     Proved,
     Refuted(Path),
     Paused,
+    /// This search cannot settle the claim.
+    GaveUp,
 }
 
 /// A search that can be paused, so that several can take turns.
 trait Search {
-    /// Goes on until there is an answer, or the budget's work reaches `until`.
+    /// Goes on until there is an answer, or the budget's work reaches `until`. If the budget stops
+    /// it within a step, the next call makes that step again.
     fn run(&mut self, guards: &mut Guards, until: u64) -> Work<Progress>;
 
     /// After a proof, inclusions between sets that support each other and imply the claim.

@@ -7,17 +7,23 @@
 //! - With guards as plain letters, and then in WKAO. A proof there is a proof in the claim's
 //!   theory. A counterexample there is kept if it is one in that theory too, and otherwise rules
 //!   that reading out.
+//! - In KAO, by simulation, which can only prove; and in KAT, which can only refute.
 //! - In the theory itself, where every answer is final.
 //!
-//! Turns are measured in work, not time, so a run is repeatable.
+//! Turns are measured in work, not time, so a run is repeatable. If a claim outlasts many turns and
+//! there is a second core, antichains and HKC start again on one core each.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use kao_syntax::Relation;
 
 use super::antichain::{Antichain, Order};
 use super::hkc::Hkc;
+use super::simulation::Simulation;
 use super::{Path, Problem, Progress, Reading, Search};
 use crate::Algorithm;
-use crate::budget::{Stop, Work};
+use crate::budget::{Budget, Limits, Stop, Work};
 use crate::guards::Guards;
 use crate::machine::State;
 use crate::witness::Word;
@@ -28,6 +34,9 @@ const SMALL: usize = 400;
 
 /// The work of a search for a shortest counterexample.
 const SHORTEST_WORK: u64 = 30_000;
+
+/// The work after which a claim is hard enough for a second thread, which has to redo half of it.
+const SECOND_THREAD_WORK: u64 = 30_000_000;
 
 pub(crate) enum Finding {
     /// With the evidence, if it was asked for.
@@ -49,6 +58,7 @@ pub(crate) type Inclusion = (Vec<State>, Vec<State>);
 enum Method {
     Antichain(Order),
     Hkc,
+    Simulation,
 }
 
 struct Contender<'s> {
@@ -70,6 +80,7 @@ impl<'s> Contender<'s> {
             Some(search) => search,
             None => self.search.insert(match self.method {
                 Method::Antichain(order) => Box::new(Antichain::new(problem, guards, self.reading, order)?),
+                Method::Simulation => Box::new(Simulation::new(problem, guards)),
                 Method::Hkc => Box::new(Hkc::new(problem, guards, self.reading)?),
             }),
         };
@@ -133,6 +144,12 @@ pub(crate) fn decide(
             if exact == Reading::Closed && methods[0] == Method::Hkc {
                 race.contenders.swap(2, 5);
             }
+            if exact == Reading::Closed && problem.left.len() == 1 && problem.right.len() == 1 {
+                race.contenders.insert(2, Contender::new(Method::Simulation, Reading::Contracting));
+            }
+            if exact == Reading::Closed {
+                race.contenders.push(Contender::new(smallest, Reading::Guarded));
+            }
         }
     }
     race.run(guards, 20_000 + 60 * size as u64)
@@ -149,20 +166,36 @@ struct Race<'s> {
 
 impl<'s> Race<'s> {
     fn run<'b: 's>(&mut self, guards: &mut Guards<'b>, mut turn: u64) -> Work<Finding> {
-        let mut next = 0;
+        let (mut next, mut split_at) = (0, guards.budget.work() + SECOND_THREAD_WORK.max(8 * turn));
         loop {
-            if next >= self.contenders.len() {
-                (next, turn) = (0, turn + turn / 4);
+            if guards.budget.work() > split_at {
+                split_at = u64::MAX;
+                match self.on_two_threads(guards, turn) {
+                    // One search may yet succeed with all of the memory.
+                    None | Some(Err(Stop::Memory)) => {}
+                    Some(result) => return result,
+                }
             }
+            if next >= self.contenders.len() {
+                (next, turn) = (0, turn + turn / 2);
+            }
+            // A single step can be exponential, so one that overruns its turn is cut short.
+            let (budget, overrun) = (guards.budget, if self.contenders.len() > 1 { 2 * turn } else { u64::MAX });
+            // The exact searches end without an answer only for lack of memory.
             let Some(contender) = self.contenders.get_mut(next) else { return Err(Stop::Memory) };
-            match contender.take_turn(self.problem, guards, turn) {
-                Ok(Progress::Paused) => next += 1,
-                Ok(Progress::Proved) => {
+            match budget.at_most(overrun, || contender.take_turn(self.problem, guards, turn)) {
+                Ok(None | Some(Progress::Paused)) => next += 1,
+                Ok(Some(Progress::Proved))
+                    if contender.reading == Reading::Guarded && self.meaning != Reading::Guarded =>
+                {
+                    self.contenders.remove(next);
+                }
+                Ok(Some(Progress::Proved)) => {
                     return Ok(Finding::Proved(
                         self.certify.then(|| contender.proof(self.problem, guards)).transpose()?,
                     ));
                 }
-                Ok(Progress::Refuted(path)) => {
+                Ok(Some(Progress::Refuted(path))) => {
                     contender.search = None;
                     if let Some(word) = self.confirm(guards, &path)? {
                         self.contenders.clear();
@@ -172,10 +205,41 @@ impl<'s> Race<'s> {
                     self.contenders.retain(|other| other.reading != path.reading);
                 }
                 // The others may do better with the memory that this frees.
-                Err(Stop::Memory) => drop(self.contenders.remove(next)),
+                Err(Stop::Memory) | Ok(Some(Progress::GaveUp)) => drop(self.contenders.remove(next)),
                 Err(stop) => return Err(stop),
             }
         }
+    }
+
+    /// Runs the antichains here and HKC on another thread, if there are both and a core for it.
+    fn on_two_threads(&mut self, guards: &Guards, turn: u64) -> Option<Work<Finding>> {
+        let (hkc, antichains): (Vec<_>, Vec<_>) =
+            self.contenders.iter().map(|one| (one.method, one.reading)).partition(|one| one.0 == Method::Hkc);
+        let over = Arc::new(AtomicBool::new(false));
+        guards.budget.halves(&over).filter(|_| !hkc.is_empty() && !antichains.is_empty())?;
+        self.contenders.iter_mut().for_each(|contender| contender.search = None);
+        let (limits, gates) = (guards.budget.halves(&over)?, &guards.gates);
+        let Race { problem, meaning, exact, certify, .. } = *self;
+        let run = |team: &[(Method, Reading)], limits: &Limits| {
+            let budget = Budget::new(limits);
+            let mut guards = Guards::new(gates.clone(), &budget);
+            let contenders =
+                team.iter().map(|&(method, reading)| Contender { method, reading, search: None }).collect();
+            let result = Race { problem, meaning, exact, certify, contenders }.run(&mut guards, turn);
+            over.fetch_or(!matches!(result, Err(Stop::Memory)), Ordering::Relaxed);
+            result
+        };
+        std::thread::scope(|scope| {
+            let helper = std::thread::Builder::new().spawn_scoped(scope, || run(&hkc, &limits)).ok()?;
+            let results = [run(&antichains, &limits), helper.join().unwrap_or(Err(Stop::Fault))];
+            // An answer, or else the reason of whichever side ended the race.
+            results.into_iter().min_by_key(|result| match result {
+                Ok(_) => 0,
+                Err(Stop::Interrupted) => 2,
+                Err(Stop::Memory) => 3,
+                Err(_) => 1,
+            })
+        })
     }
 
     /// The counterexample that `path` spells, if it is one in the claim's theory.
@@ -190,7 +254,7 @@ impl<'s> Race<'s> {
         let mut contender = Contender::new(Method::Antichain(Order::Shortest), self.exact);
         let budget = guards.budget;
         Ok(match budget.within(SHORTEST_WORK, || contender.take_turn(self.problem, guards, u64::MAX))? {
-            None | Some(Progress::Paused) => None,
+            None | Some(Progress::Paused | Progress::GaveUp) => None,
             Some(Progress::Proved) => {
                 Some(Finding::Proved(self.certify.then(|| contender.proof(self.problem, guards)).transpose()?))
             }

@@ -4,10 +4,14 @@ use std::ops::Range;
 
 use super::Reading;
 use super::conditions::Conditions;
+use super::matrix::Matrix;
 use super::sets::{Set, Sets};
 use crate::budget::Work;
 use crate::guards::{Guard, Guards};
 use crate::machine::{Edge, Label, Machine, Marks, State};
+
+/// The size from which a set is stepped a machine word at a time.
+const LARGE: u32 = 12;
 
 /// By a letter with this label, in an atom that satisfies the guard, these states are reached.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +46,8 @@ pub(crate) struct Rows<'m> {
     row_of_state: Vec<u32>,
     row_of_set: Vec<u32>,
     conditions: Conditions,
+    /// Built when the first large set is met, if the machine suits it.
+    matrix: Option<Option<Matrix>>,
     seen: Marks,
     states: Vec<State>,
     edges: Vec<Edge>,
@@ -60,6 +66,7 @@ impl<'m> Rows<'m> {
             row_of_state: vec![0; machine.state_count()],
             row_of_set: Vec::new(),
             conditions: Conditions::default(),
+            matrix: None,
             seen: Marks::default(),
             states: Vec::new(),
             edges: Vec::new(),
@@ -73,6 +80,7 @@ impl<'m> Rows<'m> {
             + self.transitions.len() * size_of::<Transition>()
             + self.rows.len() * (size_of::<Row>() + 4)
             + self.row_of_set.len() * 4
+            + self.matrix.iter().flatten().map(Matrix::bytes).sum::<usize>()
             + self.machine.state_count() * 16
     }
 
@@ -97,11 +105,18 @@ impl<'m> Rows<'m> {
 
     fn build(&mut self, guards: &mut Guards, set: Set) -> Work<Row> {
         let start = self.transitions.len();
-        self.states.clear();
-        self.sets.list(set, &mut self.states);
-        let accepts = if self.reading == Reading::Guarded {
+        let is_large = self.reading == Reading::Letters && self.sets.size(set) >= LARGE;
+        let matrix = is_large.then(|| self.matrix.get_or_insert_with(|| Matrix::new(self.machine, guards.budget)));
+        let accepts = if let Some(Some(matrix)) = matrix {
+            let emit = |label, targets| self.transitions.push(Transition { label, guard: Guard::TRUE, targets });
+            Guard::FALSE.negate_if(matrix.step(&mut self.sets, set, guards.budget, emit)?)
+        } else if self.reading == Reading::Guarded {
+            self.states.clear();
+            self.sets.list(set, &mut self.states);
             self.guarded(guards)?
         } else {
+            self.states.clear();
+            self.sets.list(set, &mut self.states);
             let accepts = self.unguarded(guards)?;
             if self.reading == Reading::Closed {
                 self.contracted(guards)?;
@@ -173,7 +188,7 @@ impl<'m> Rows<'m> {
     /// The paper's ζ: one atom crosses one or more tests.
     fn contracted(&mut self, guards: &mut Guards) -> Work<()> {
         let (machine, start) = (self.machine, self.transitions.len());
-        self.conditions.compute(machine, guards, &self.states)?;
+        self.conditions.compute(machine, guards, &self.states, |_| true)?;
         for &(state, condition) in self.conditions.reached.iter().rev() {
             for edge in
                 machine.edges(state).iter().filter(|edge| !edge.label.is_action() && edge.label != Label::SILENT)
@@ -197,7 +212,7 @@ impl<'m> Rows<'m> {
             self.transitions.push(Transition { label, guard: Guard::TRUE, targets: Set::of(target) });
             return Ok(Guard::FALSE);
         }
-        self.conditions.compute(machine, guards, &self.states)?;
+        self.conditions.compute(machine, guards, &self.states, |_| true)?;
         let mut accepts = Guard::FALSE;
         for &(state, guard) in &self.conditions.reached {
             if machine.is_accepting(state) {

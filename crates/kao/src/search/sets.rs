@@ -244,6 +244,26 @@ impl Sets {
         let start = self.blocks.len();
         self.blocks
             .extend(used.drain(..).map(|index| Block { index, bits: std::mem::take(&mut words[index as usize]) }));
+        self.intern(start)
+    }
+
+    /// The set whose bits are `words`, which are cleared.
+    pub fn take(&mut self, words: &mut [u64]) -> Set {
+        let start = self.blocks.len();
+        for (index, word) in (0..).zip(words).filter(|(_, word)| **word != 0) {
+            self.blocks.push(Block { index, bits: std::mem::take(word) });
+        }
+        let set = match self.blocks[start..] {
+            [] => Set::EMPTY,
+            [only] if only.bits.is_power_of_two() => Set(only.index * 64 + only.bits.trailing_zeros()),
+            _ => return self.intern(start),
+        };
+        self.blocks.truncate(start);
+        set
+    }
+
+    /// The set of the blocks from `start` on, which have two states or more.
+    fn intern(&mut self, start: usize) -> Set {
         let blocks = &self.blocks[start..];
         let hash = blocks.iter().fold(0u64, |hash, block| {
             let product = u128::from(block.bits ^ 0x243f_6a88_85a3_08d3)

@@ -65,19 +65,21 @@ impl<'m, 'b> Stepper<'m, 'b> {
     }
 
     /// The moves that `right` must survive if it is to have every trace of `left`.
-    pub fn include(&mut self, guards: &mut Guards, left: Set, right: Set) -> Work<Option<Ending>> {
+    /// `settled` is empty, or has for each transition of `left` atoms that need no move.
+    pub fn include(&mut self, guards: &mut Guards, left: Set, right: Set, settled: &[Guard]) -> Work<Option<Ending>> {
         let (left_row, right_row) = self.begin(guards, left, right)?;
         if let Some(atom) = guards.atom_outside(left_row.accepts, right_row.accepts)? {
             return Ok(Some(Ending { side: Side::Left, atom }));
         }
         let Rows { machine, reading, sets, transitions, .. } = &mut self.rows;
         let mut others = &transitions[right_row.range()];
-        for &Transition { label, guard, targets } in &transitions[left_row.range()] {
+        for (place, &Transition { label, guard, targets }) in transitions[left_row.range()].iter().enumerate() {
             let mut emit = |atom, right| self.moves.push(Move { letter: Letter { label, atom }, left: targets, right });
             others = &others[others.iter().take_while(|other| other.label < label).count()..];
             match &others[..others.iter().take_while(|other| other.label == label).count()] {
                 [] if guard == Guard::TRUE => emit(Atom::BLANK, Set::EMPTY),
                 _ if label == Label::OBSERVE && *reading == Reading::Contracting => {
+                    let guard = guards.and(guard, !settled.get(place).copied().unwrap_or(Guard::FALSE));
                     self.contraction.smallest(
                         (machine, sets, guards),
                         &mut self.picker.region,

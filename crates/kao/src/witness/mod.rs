@@ -40,9 +40,12 @@ pub(crate) struct Word {
 impl Word {
     /// Spells `path` out under `meaning`, and gives it if it tells the sides apart there.
     pub fn confirm(problem: &Problem, guards: &mut Guards, path: &Path, meaning: Reading) -> Work<Option<Word>> {
-        let Some(letters) = reread(&problem.machine.alphabet, guards, path, meaning)? else {
-            return Ok(None);
+        let letters = if path.reading == Reading::Guarded && meaning == Reading::Closed {
+            observations(problem, guards, path)?
+        } else {
+            reread(&problem.machine.alphabet, guards, path, meaning)?
         };
+        let Some(letters) = letters else { return Ok(None) };
         let mut account = guards.budget.account();
         let mut word = Word {
             side: path.side,
@@ -146,5 +149,43 @@ fn reread(alphabet: &Alphabet, guards: &mut Guards, path: &Path, meaning: Readin
         tests.clear();
         letters.push(Letter { label: if letter.label.is_action() { letter.label } else { Label::OBSERVE }, atom });
     }
+    Ok(Some(letters))
+}
+
+/// A guarded string as a word of KAO, with just the atoms that its side reads. If the other side
+/// had that word in KAO, it would have the guarded string in KAT.
+fn observations(problem: &Problem, guards: &mut Guards, path: &Path) -> Work<Option<Vec<Letter>>> {
+    let mut account = guards.budget.account();
+    let (mut runner, mut to) = (Runner::new(&problem.machine, guards, Reading::Closed), Default::default());
+    let mut step = |runner: &mut Runner, from: &[State], label, atom| {
+        runner.step_and_spell([from, &[]], label, atom, &mut to).map(|_| to[0].clone())
+    };
+    // After each letter the states reached, each with its predecessor's place and whether it read the atom.
+    let mut layers: Vec<Vec<(State, usize, bool)>> =
+        vec![problem.side(path.side).iter().map(|&state| (state, 0, false)).collect()];
+    for &Letter { label, atom } in &path.letters {
+        let mut next = Vec::new();
+        for (place, &(state, ..)) in layers[layers.len() - 1].iter().enumerate() {
+            for (from, reads) in [(vec![state], false), (step(&mut runner, &[state], Label::OBSERVE, atom)?, true)] {
+                let targets = match label.is_action() {
+                    true => step(&mut runner, &from, label, atom)?,
+                    false => Vec::from_iter(runner.tells_apart([&from, &[]]).then_some(state)),
+                };
+                next.extend(targets.into_iter().map(|target| (target, place, reads)));
+            }
+        }
+        next.sort_unstable();
+        next.dedup_by_key(|entry| entry.0);
+        account.add(48 + 16 * next.capacity());
+        layers.push(next);
+    }
+    let (mut letters, mut place) = (Vec::new(), 0);
+    for (layer, letter) in layers[1..].iter().zip(&path.letters).rev() {
+        let Some(&(_, before, reads)) = layer.get(place) else { return Ok(None) };
+        letters.extend(letter.label.is_action().then_some(Letter { atom: Atom::BLANK, ..*letter }));
+        letters.extend(reads.then_some(Letter { label: Label::OBSERVE, ..*letter }));
+        place = before;
+    }
+    letters.reverse();
     Ok(Some(letters))
 }

@@ -15,13 +15,29 @@ pub(super) struct Runner<'a, 'b> {
     pending: Vec<State>,
     /// The tests that were looked at since this was last cleared.
     tests: Vec<Label>,
+    /// Which tests those are, and which of them hold.
+    looked_at: Marks,
+    passed: Marks,
+    arrived: Marks,
     seen_gates: Marks,
 }
 
 impl<'a, 'b> Runner<'a, 'b> {
     pub fn new(machine: &'a Machine, guards: &'a mut Guards<'b>, reading: Reading) -> Self {
-        let (seen, seen_gates, evaluator) = Default::default();
-        Runner { machine, guards, reading, evaluator, seen, pending: Vec::new(), tests: Vec::new(), seen_gates }
+        let (seen, looked_at, passed, arrived, seen_gates, evaluator) = Default::default();
+        Runner {
+            machine,
+            guards,
+            reading,
+            evaluator,
+            seen,
+            pending: Vec::new(),
+            tests: Vec::new(),
+            looked_at,
+            passed,
+            arrived,
+            seen_gates,
+        }
     }
 
     /// Moves both sides by `symbol`.
@@ -62,8 +78,11 @@ impl<'a, 'b> Runner<'a, 'b> {
         let observes = label == Label::OBSERVE && !guarded;
         let crosses = guarded || (observes && self.reading == Reading::Closed);
         self.tests.clear();
+        self.looked_at.reset(machine.alphabet.bound());
+        self.passed.reset(machine.alphabet.bound());
         for (from, to) in from.into_iter().zip(to) {
             to.clear();
+            self.arrived.reset(machine.state_count());
             self.start(from);
             while let Some(state) = self.pending.pop() {
                 self.guards.budget.spend(2 + machine.edges(state).len())?;
@@ -74,7 +93,7 @@ impl<'a, 'b> Runner<'a, 'b> {
                 for edge in machine.edges(state) {
                     let is_test = !edge.label.is_action() && edge.label != Label::SILENT;
                     let passes = is_test && (observes || guarded) && self.holds(edge.label, atom);
-                    if edge.label == label || (passes && observes) {
+                    if (edge.label == label || (passes && observes)) && self.arrived.insert(edge.target.index()) {
                         to.push(edge.target);
                     }
                     if (edge.label == Label::SILENT || (passes && crosses)) && self.seen.insert(edge.target.index()) {
@@ -83,18 +102,22 @@ impl<'a, 'b> Runner<'a, 'b> {
                 }
             }
             to.sort_unstable();
-            to.dedup();
         }
         self.guards.budget.spend(std::mem::take(&mut self.evaluator.effort))
     }
 
+    #[inline]
     fn holds(&mut self, test: Label, atom: Option<Atom>) -> bool {
-        self.tests.push(test);
-        let guard = self.machine.alphabet.guard(test);
-        match atom {
-            Some(atom) => self.guards.holds(guard, atom),
-            None => self.evaluator.holds(&self.guards.gates, guard),
+        if self.looked_at.insert(test.0 as usize) {
+            self.tests.push(test);
+            let guard = self.machine.alphabet.guard(test);
+            let holds = match atom {
+                Some(atom) => self.guards.holds(guard, atom),
+                None => self.evaluator.holds(&self.guards.gates, guard),
+            };
+            return holds && self.passed.insert(test.0 as usize);
         }
+        self.passed.contains(test.0 as usize)
     }
 
     fn start(&mut self, from: &[State]) {

@@ -1,0 +1,151 @@
+//! The `.mata` reader: what it reads, what it refuses, and that it reads what `automaton` writes.
+
+use fastrand::Rng;
+use kao::{Algorithm, Checker, Claim, Form, Nfa, Reader};
+
+use crate::generate::Expr;
+use crate::{ALGORITHMS, SEQUENTIAL, decide, term};
+
+#[track_caller]
+fn nfa(text: &str) -> Nfa {
+    Reader::new().mata(text).unwrap()
+}
+
+/// Whether the file has the words of a term whose propositions, if any, read one vector each.
+#[track_caller]
+fn assert_means(text: &str, meaning: &str) {
+    let written = Checker::new().automaton(&term(meaning), kao::Theory::Wkao, Form::Minimal).unwrap().to_mata();
+    for variant in
+        [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r"), format!("\u{feff}{text}\n\n")]
+    {
+        let outcome = Checker::new().nfa_equal(&nfa(&variant), &nfa(&written)).unwrap();
+        assert!(outcome.holds(), "{variant:?}: {outcome:?}");
+    }
+}
+
+#[test]
+fn explicit_files_mean_what_the_format_says() {
+    let means = |lines: &str, meaning| assert_means(&format!("# head\n@NFA-explicit\n{lines}"), meaning);
+    means("%Initial s\n%Final t\n  # s b t\ns a t\n\ts  a\ts # again\nt a t", "a; a*");
+    means("%Initial s \\\n u\n%Final\n%Final t\n%Final u\ns \\\n a \\  \n t\ns a v", "1 + a");
+    means("%Initial\n%Final s\ns a s", "0");
+    means(
+        "%Initial \"s 1\"\n%Final t\n\"s 1\" \"a \\\"b\\\\\" t\nt ( t\n\"t\" \"#\" t",
+        r##"$"a \"b\\"; ("(" + "#")*"##,
+    );
+    means("%Initial s\n%Final !s & !t\ns a t\nt b u\nu c v", "a; b; (1 + c)");
+    means("%Initial s | t\n%Final (!s & !t) & !u\ns a t\nt b u\nu c v", "(1 + a); b; c");
+    means("%States-enum s w\n%Initial \\true\n%Final !(s | t)\ns a t", "1");
+    means("%Initial s & !t\n%Final t\ns e u\nu a t\nt f u\n%Epsilon e | f", "a; a*");
+    means("%Initial s\n%Final t\ns a | b t\nt !a & !b t\nt \\false s\n%Alphabet-enum a b c", "(a + b); c*");
+    means("%Alphabet-numbers\n%Initial s\n%Final t\ns 007 t", "\"7\"");
+    // The same label text twice, where only the first line is a transition.
+    means("%Initial s\n%Final t\ns a t\n# a t\n%Final a s", "1 + a");
+}
+
+#[test]
+fn bit_files_mean_what_the_format_says() {
+    let means = |lines: &str, meaning| assert_means(&format!("@NFA-bits\n%Initial s\n%Final t\n{lines}"), meaning);
+    means("s (p&!q)|r&q t\nt \\true t\nt \\false s", "(p & !q | r & q); true*");
+    means("s(!(!p))t\ns !q \\\n & r t", "p | !q & r");
+    means("%Epsilon !p & !q\ns !p u\nu p t", "(1 + !p & q); p");
+    means("s p & q t\ns p & q u\nu p & q t", "p & q + p & q; p & q");
+}
+
+#[test]
+fn what_is_not_supported_is_refused_by_name_and_line() {
+    let explicit = |line: &str| format!("@NFA-explicit\n%Initial s\n{line}\n");
+    let bits = |line: &str| format!("@NFA-bits\ns a t\n{line}\n");
+    let cases = [
+        ("\n\n@AFA-bits".into(), "`@AFA-bits`"),
+        ("\n\n@NFA-intervals".into(), "`@NFA-intervals`"),
+        ("\n\ns a t".into(), "names its section"),
+        (explicit("@NFA-explicit"), "a second section"),
+        (explicit("%Alias x y"), "`%Alias`"),
+        (explicit("%Tracks-auto"), "`%Tracks-auto`"),
+        (explicit("%final s"), "`%final`"),
+        (explicit("%Final s & t"), "alternation"),
+        (explicit("%Final !s !t"), "not well formed"),
+        (explicit("%Final true"), "bare word"),
+        (explicit("s t"), "not complete"),
+        (explicit("s a b t"), "not well formed"),
+        (explicit("s [a-z] t"), "character class"),
+        (explicit("s a@x t"), "transducer"),
+        (explicit("s !a t"), "%Alphabet-enum"),
+        (explicit("s a&b t"), "conjunction"),
+        (explicit("s \\min t"), "escape"),
+        (explicit("s \"a t"), "quoted name"),
+        (explicit("s b t\n%Alphabet-enum a"), "`b` is not in"),
+        (bits("s a & t u"), "alternation"),
+        (bits("s true t"), "bare word"),
+        (bits("n1 a & b"), "not well formed"),
+        (bits("s (a t"), "not well formed"),
+        (bits("(s,t) a t"), "not well formed"),
+    ];
+    for (text, words) in cases {
+        let error = Reader::new().mata(text.as_str()).map(drop).unwrap_err();
+        assert!(error.location().unwrap().line() == 3 && format!("{error:?}").contains(words), "{text}: {error:?}");
+    }
+    assert!(Checker::new().nfa_equal(&nfa(&explicit("s a s")), &nfa(&bits(""))).is_err());
+}
+
+#[test]
+fn no_jumble_of_tokens_panics() {
+    let pieces = [
+        "s",
+        "t",
+        "a",
+        "%Initial",
+        "%Final",
+        "%Epsilon",
+        "%Actions",
+        "%Alphabet-enum",
+        "\n",
+        "\n",
+        "\\",
+        "\\true",
+        "\"",
+        "#",
+        "&",
+        "|",
+        "!",
+        "(",
+        ")",
+        "é",
+        "\u{a0}",
+    ];
+    let (mut random, mut read) = (Rng::with_seed(22), 0);
+    for section in ["@NFA-bits\n", "@NFA-explicit\n"].repeat(10_000) {
+        let jumble: String = (0..random.usize(..14))
+            .map(|_| [pieces[random.usize(..pieces.len())], &" "[random.usize(..4) / 3..]].concat())
+            .collect();
+        if let Ok(nfa) = Reader::new().mata(format!("{section}{jumble}")) {
+            read += usize::from(Checker::new().nfa_equal(&nfa, &nfa).unwrap().holds());
+        }
+    }
+    assert!(read > 1000);
+}
+
+#[test]
+fn written_automata_compare_as_their_terms_do() {
+    let mut random = Rng::with_seed(23);
+    for round in 0..1200 {
+        let (theory, checker) = (SEQUENTIAL[round % 4], Checker::new().algorithm(ALGORITHMS[round % 3]));
+        let (left, right) = Expr::pair(&mut random, 6, theory);
+        let mut file = |expr: &Expr| {
+            let form = [Form::Syntactic, Form::Deterministic, Form::Minimal][random.usize(..3)];
+            nfa(&checker.automaton(&expr.term(), theory, form).unwrap().to_mata())
+        };
+        let (found, claim) =
+            (checker.nfa_at_most(&file(&left), &file(&right)).unwrap(), Claim::at_most(left.term(), right.term()));
+        assert_eq!(
+            found.verdict().name(),
+            decide(&claim, theory, Algorithm::Auto).verdict().name(),
+            "{claim} in {theory}"
+        );
+    }
+    let odd = term(r#"while "q0" | "true" { $"a \"b\"\u{a}" }; q1"#);
+    let file = nfa(&Checker::new().automaton(&odd, kao::Theory::Kao, Form::Minimal).unwrap().to_mata());
+    let outcome = Checker::new().nfa_equal(&file, &nfa("@NFA-explicit")).unwrap();
+    assert_eq!(outcome.counterexample().unwrap().trace().to_string(), "{}; q1");
+}
