@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
-use kao::{Counterexample, Outcome, Trace, Undeclared, Verdict};
+use kao::{Counterexample, Outcome, Reason, Trace, Undeclared, Verdict};
 pub use kao_syntax::is_unprintable;
 
 use crate::Status;
@@ -104,6 +104,16 @@ pub fn explanation(output: &Output, outcome: &Outcome) -> String {
                 line(output.paint(FAINT, "{…} is one look at the state, and lists the observables that are true"));
             }
         }
+    }
+    let named = usize::from(matches!(outcome.verdict(), Verdict::Unknown(Reason::Hypothesis(_))));
+    for hypothesis in outcome.unused_hypotheses().iter().skip(named) {
+        line(output.paint(FAINT, format_args!("the hypothesis `{hypothesis}` cannot be used in full")));
+    }
+    if outcome.is_vacuous() {
+        line(output.paint(
+            style(Status::Unknown),
+            "warning: the hypotheses are contradictory, so every claim holds under them",
+        ));
     }
     if let Some(theory) = outcome.holds_in() {
         line(format!("it holds in {theory}, where only an action can change what a condition reads"));

@@ -394,6 +394,20 @@ impl Terms {
         roots.iter().map(|root| copies[root]).collect()
     }
 
+    /// `roots` with `new` for each occurrence of `old`.
+    pub fn substitute(&mut self, roots: &[TermId], old: TermId, new: TermId) -> Vec<TermId> {
+        let mut images: FxHashMap<TermId, TermId> = [(old, new)].into_iter().collect();
+        for term in self.subterms(roots) {
+            if let Some(operator) = self.operator(term)
+                && self.parts(term).iter().any(|part| images.contains_key(part))
+            {
+                let parts: Vec<_> = self.parts(term).iter().map(|part| *images.get(part).unwrap_or(part)).collect();
+                images.insert(term, self.apply(operator, &parts));
+            }
+        }
+        roots.iter().map(|root| *images.get(root).unwrap_or(root)).collect()
+    }
+
     /// The number of terms in the arena.
     pub fn count(&self) -> usize {
         self.entries.len()

@@ -9,6 +9,7 @@
 mod automaton;
 mod boolean;
 mod certificate;
+mod hypotheses;
 mod pomset;
 mod relation;
 mod trace;
@@ -80,15 +81,20 @@ impl Certificate {
         let hypotheses = document.hypotheses(statement).map(|hypothesis| hypothesis.claim);
         let claims: Vec<Claim> = [statement.claim].into_iter().chain(hypotheses).collect();
         let entry = self.entry(&fingerprint(&document.terms, &claims), statement)?;
-        let (terms, claim, theory) = (&document.terms, statement.claim, statement.theory);
+        let theory = statement.theory;
+        let (terms, claim, is_exact) = &hypotheses::eliminate(&document.terms, &claims, theory, limits)?;
+        let is_final =
+            *is_exact && (!theory.is_concurrent() || claims[1..].iter().all(|other| other.left == other.right));
         match entry.verdict {
             Verdict::Unknown => Err(Doubt::NotCovered("the claim was not decided".into())),
             Verdict::Holds if theory.is_concurrent() => {
                 Err(Doubt::NotCovered("a concurrent `holds` has no evidence".into()))
             }
-            _ if claims.len() > 1 => Err(Doubt::NotCovered("no evidence is defined for this claim".into())),
-            Verdict::Holds => confirm_proof(terms, claim, theory, entry, limits).map(|()| true),
-            Verdict::Fails => confirm_refutation(terms, claim, theory, entry, limits).map(|()| false),
+            Verdict::Fails if !is_final => {
+                Err(Doubt::Wrong("a hypothesis is unused, so no trace refutes the claim".into()))
+            }
+            Verdict::Holds => confirm_proof(terms, *claim, theory, entry, limits).map(|()| true),
+            Verdict::Fails => confirm_refutation(terms, *claim, theory, entry, limits).map(|()| false),
         }
     }
 }

@@ -67,8 +67,10 @@ fn assert_confirmed(source: &str, certificate: &str) {
 
 #[test]
 fn the_corpus_certifies_under_each_algorithm() {
-    for (source, algorithm) in
-        ["sequential", "random-sequential"].map(corpus).iter().flat_map(|source| ALGORITHMS.map(|each| (source, each)))
+    for (source, algorithm) in ["sequential", "random-sequential", "hypotheses"]
+        .map(corpus)
+        .iter()
+        .flat_map(|source| ALGORITHMS.map(|each| (source, each)))
     {
         assert_confirmed(source, &certify(source, algorithm));
     }
@@ -278,4 +280,55 @@ fn a_pomset_that_the_laws_give_to_both_sides_is_rejected() {
     assert_wrong(verify_as(&file("ckao", "p || a <= (p; p) || a"), found(json!({"par": [p, a]}))), "has it");
     assert_wrong(verify_as(&file("ckat", "p; a <= a; p"), found(json!({"seq": [p, a]}))), "has it");
     assert_wrong(verify_as(&file("ckat", "p; a <= 0"), found(json!({"par": [p, a]}))), "an atom and then");
+}
+
+/// The checker eliminates hypotheses by itself, and must arrive at the engine's states.
+#[test]
+fn claims_with_hypotheses_certify() {
+    let hypotheses = [
+        "{p} a {q}",
+        "p; a = a; p",
+        "a = a; q",
+        "b; !p >= q; b",
+        "p; a = p",
+        "q; !p = q; !p; b",
+        "a = b",
+        "c = a",
+        "p <= q",
+        "p + q = r",
+        "1 <= p + q; r",
+        "0 = a; b",
+        "a; b = b; a",
+        "(p + q); a; 1; r <= (a; (p; q))",
+        "a; p; b <= q; a; p; b",
+        "b = 1",
+        "p; q <= p",
+    ];
+    let (mut random, mut counts) = (Rng::with_seed(26), [0; 3]);
+    let document = Reader::new().document(corpus("random-sequential")).unwrap();
+    for (statement, algorithm) in document
+        .statements()
+        .filter(|statement| statement.theory().has_propositions())
+        .zip(ALGORITHMS.into_iter().cycle())
+    {
+        let given: Vec<_> = (0..random.usize(1..4)).map(|_| hypotheses[random.usize(..hypotheses.len())]).collect();
+        let source = file(statement.theory().name(), &format!("{} given {}", statement.text(), given.join(", ")));
+        let evidence = entry(&source, algorithm);
+        let kind = ["holds", "fails", "unknown"].iter().position(|&verdict| evidence["verdict"] == verdict).unwrap();
+        assert_eq!(verify_as(&source, evidence).ok(), [Some(true), Some(false), None][kind], "{source}");
+        counts[kind] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+}
+
+#[test]
+fn hypotheses_are_neither_invented_nor_ignored() {
+    let (plain, given) = (file("kat", "p; a; a; !p = 0"), file("kat", "p; a; a; !p = 0 given {p} a {p}"));
+    assert_wrong(verify_as(&plain, entry(&given, Algorithm::Auto)), "pair");
+    assert_wrong(verify_as(&given, entry(&plain, Algorithm::Auto)), "has it");
+    assert_wrong(verify(&plain, &certify(&given, Algorithm::Auto)), "another claim");
+    for theory in ["ka", "cka"] {
+        let refutation = entry(&file(theory, "a; b = b; a"), Algorithm::Auto);
+        assert_wrong(verify_as(&file(theory, "a; b = b; a given a; b = b; a"), refutation), "unused");
+    }
 }

@@ -9,7 +9,7 @@ use crate::budget::{Budget, Limits, Work};
 use crate::certificate::Evidence;
 use crate::search::Proof;
 use crate::sequential::Job;
-use crate::{Claim, Error, Outcome, Reason, Verdict};
+use crate::{Claim, Error, Outcome, Reason, Verdict, concurrent, hypotheses};
 
 /// How sequential claims are searched. All give the same verdicts, but not equally fast.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -114,15 +114,12 @@ impl Checker {
         let outcome = self.timed(theory, |budget| {
             let mut input = budget.account();
             input.set(claim.sides.source.bytes());
-            if claim.relations.len() > 1 {
-                let reason = Reason::Unsupported("hypotheses are not decided".into());
-                return Ok(Outcome::new(Verdict::Unknown(reason), theory));
-            }
-            let job = Job { terms: claim.sides.terms(), claim: claim.part(0), theory, checker: self, budget };
-            if theory.is_concurrent() {
-                crate::concurrent::decide(job)
-            } else {
-                job.decide(certify.then_some(&mut proof))
+            let (terms, proof) = (claim.sides.terms(), certify.then_some(&mut proof));
+            let job = Job { terms, claim: claim.part(0), everything: None, theory, checker: self, budget };
+            match (1..claim.relations.len()).map(|index| claim.part(index)).collect::<Vec<_>>()[..] {
+                [] if theory.is_concurrent() => concurrent::decide(job),
+                [] => job.decide(proof),
+                ref given => hypotheses::decide(job, given, proof),
             }
         });
         Ok((outcome, proof))

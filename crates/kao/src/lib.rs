@@ -42,6 +42,7 @@ mod drawing;
 mod error;
 mod graph;
 mod guards;
+mod hypotheses;
 mod machine;
 mod mata;
 mod outcome;

@@ -43,6 +43,8 @@ pub enum Reason {
     Memory(usize),
     /// The checker's interrupt asked to stop.
     Interrupted,
+    /// The claim fails without this hypothesis, which has no form that can be used in its theory.
+    Hypothesis(String),
     /// The question is beyond the procedure, as the text explains.
     Unsupported(String),
     /// The search's counterexample did not survive its replay. This is a bug in `kao`.
@@ -73,6 +75,9 @@ impl fmt::Display for Reason {
                 write!(f, "the memory limit of {} MiB was reached", limit >> 20)
             }
             Reason::Interrupted => f.write_str("the search was interrupted"),
+            Reason::Hypothesis(text) => {
+                write!(f, "the hypothesis `{text}` cannot be used in full, and the claim fails without it")
+            }
             Reason::Unsupported(text) => f.write_str(text),
             Reason::Fault => f.write_str("a counterexample did not survive its replay; please report this bug in kao"),
         }
@@ -87,11 +92,21 @@ pub struct Outcome {
     pub(crate) elapsed: Duration,
     pub(crate) holds_in: Option<Theory>,
     pub(crate) evidence: Option<Evidence>,
+    pub(crate) unused: Vec<String>,
+    pub(crate) is_vacuous: bool,
 }
 
 impl Outcome {
     pub(crate) fn new(verdict: Verdict, theory: Theory) -> Outcome {
-        Outcome { verdict, theory, elapsed: Duration::ZERO, holds_in: None, evidence: None }
+        Outcome {
+            verdict,
+            theory,
+            elapsed: Duration::ZERO,
+            holds_in: None,
+            evidence: None,
+            unused: Vec::new(),
+            is_vacuous: false,
+        }
     }
 
     /// Whether the claim holds, fails or is unknown.
@@ -124,6 +139,16 @@ impl Outcome {
     pub fn holds_in(&self) -> Option<Theory> {
         self.holds_in
     }
+
+    /// The hypotheses that could not be used in full.
+    pub fn unused_hypotheses(&self) -> &[String] {
+        &self.unused
+    }
+
+    /// Whether the hypotheses were found to make every claim hold.
+    pub fn is_vacuous(&self) -> bool {
+        self.is_vacuous
+    }
 }
 
 impl Serialize for Outcome {
@@ -139,6 +164,12 @@ impl Serialize for Outcome {
         }
         if let Some(theory) = self.holds_in {
             map.serialize_entry("holds_in", theory.name())?;
+        }
+        if !self.unused.is_empty() {
+            map.serialize_entry("unused_hypotheses", &self.unused)?;
+        }
+        if self.is_vacuous {
+            map.serialize_entry("warning", "the hypotheses are contradictory, so every claim holds under them")?;
         }
         map.end()
     }

@@ -1,6 +1,6 @@
 //! Decides a claim in KA, WKAO, KAO or KAT: compile, search, shrink, replay.
 
-use kao_syntax::{Claim, Terms, Theory};
+use kao_syntax::{Claim, TermId, Terms, Theory};
 
 use crate::budget::{Budget, Stop, Work};
 use crate::guards::{Gates, Guards};
@@ -17,6 +17,8 @@ const HINT_WORK: u64 = 1_000_000;
 pub(crate) struct Job<'a> {
     pub terms: &'a Terms,
     pub claim: Claim,
+    /// A term of the larger side that has every trace, where hypotheses have put one.
+    pub everything: Option<TermId>,
     pub theory: Theory,
     pub checker: &'a Checker,
     pub budget: &'a Budget,
@@ -34,7 +36,7 @@ impl Job<'_> {
     }
 
     fn run(self, proof: Option<&mut Option<Proof>>, compare_with_tests: bool) -> Work<Outcome> {
-        let Job { terms, claim, theory, checker, budget } = self;
+        let Job { terms, claim, everything, theory, checker, budget } = self;
         if claim.left == claim.right {
             proof.into_iter().for_each(|place| *place = Some(Proof { reading: Reading::Weak, pairs: Vec::new() }));
             return Ok(Outcome::new(Verdict::Holds, theory));
@@ -42,7 +44,8 @@ impl Job<'_> {
         let mut guards = Guards::new(Gates::new(), budget);
         let mut compiler = Compiler::new(terms, &mut guards);
         let (left, right) = (vec![compiler.start(claim.left)?], vec![compiler.start(claim.right)?]);
-        let problem = Problem { machine: compiler.finish()?, left, right, relation: claim.relation, universal: None };
+        let universal = everything.map(|term| compiler.start(term)).transpose()?;
+        let problem = Problem { machine: compiler.finish()?, left, right, relation: claim.relation, universal };
         let mut account = budget.account();
         account.set(problem.machine.bytes());
 

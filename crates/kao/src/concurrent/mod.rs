@@ -42,7 +42,7 @@ struct Prover<'a> {
 }
 
 pub(crate) fn decide(job: Job) -> Work<Outcome> {
-    let Job { terms, claim, theory, checker, budget } = job;
+    let Job { terms, claim, theory, checker, budget, .. } = job;
     if theory != Theory::Ckat && !terms.has_parallel(claim.left) && !terms.has_parallel(claim.right) {
         // The pomsets of such terms are words, to which the exchange law adds nothing.
         return Ok(Outcome::new(Job { theory: Theory::Kao, ..job }.verdict()?, theory));
@@ -181,7 +181,14 @@ impl Prover<'_> {
             return search::escape(&self.terms, small, large, order, self.budget);
         }
         let claim = Claim { left: small, relation: Relation::AtMost, right: large };
-        let job = Job { terms: &self.terms, claim, theory: sequential, checker: self.checker, budget: self.budget };
+        let job = Job {
+            terms: &self.terms,
+            claim,
+            everything: None,
+            theory: sequential,
+            checker: self.checker,
+            budget: self.budget,
+        };
         Ok(if let Verdict::Fails(found) = job.verdict()? { Some(pomset::series(vec![found.trace])) } else { None })
     }
 }

@@ -93,6 +93,8 @@ impl<'s> Contender<'s> {
         // The searches never enter the states without traces; the proof must say that they have none.
         let dead = problem.machine.states().filter(|&state| !problem.machine.is_live(state));
         let mut pairs = vec![(dead.collect(), Vec::new())];
+        // Nor do they follow a set that has every trace.
+        pairs.extend(problem.universal.map(|universal| (problem.machine.states().collect(), vec![universal])));
         for (left, right) in relation {
             let size = (sets.size(left) + sets.size(right)) as usize;
             account.add(112 + 12 * size);

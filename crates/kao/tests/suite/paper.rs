@@ -32,7 +32,7 @@ pub fn corpus(name: &str) -> kao::Document {
 
 #[test]
 fn the_corpus_comes_out_as_expected() {
-    for document in ["sequential", "random-sequential", "concurrent", "random-concurrent"].map(corpus) {
+    for document in ["sequential", "random-sequential", "concurrent", "random-concurrent", "hypotheses"].map(corpus) {
         for (statement, algorithm) in
             document.statements().flat_map(|statement| ALGORITHMS.map(|each| (statement, each)))
         {
