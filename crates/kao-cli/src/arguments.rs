@@ -19,6 +19,7 @@ Examples:
   kao check -e 'p & q <= p; q'      decide one claim
   kao check claims.kao              decide every claim of a file
   kao compare 'p & q' 'p; q'        order two terms in every theory
+  kao diff old.c new.c              compare the control flow of C functions
 
 Exit status:
   0  every claim came out as expected     2  bad input or usage
@@ -90,6 +91,29 @@ Examples:
   kao nfa left.mata right.mata
   kao nfa left.mata right.mata --subset")]
     Nfa(Nfa),
+
+    /// Compare the control flow of each function in two C files
+    #[command(after_help = "\
+Examples:
+  kao diff old.c new.c
+  kao diff old.c new.c --function parse --pure strlen --shared
+  git difftool -y -x 'kao diff' -- '*.c'")]
+    Diff(Diff),
+
+    /// Print the completion script for a shell
+    #[command(after_help = "\
+Example:
+  kao completions bash > ~/.local/share/bash-completion/completions/kao")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+
+    /// Print the manual page
+    #[command(after_help = "\
+Example:
+  kao man > ~/.local/share/man/man1/kao.1")]
+    Man,
 }
 
 #[derive(Args)]
@@ -206,6 +230,30 @@ pub struct Nfa {
     /// Decide whether the right accepts all that the left does, not whether they are equivalent
     #[arg(long)]
     pub subset: bool,
+
+    #[command(flatten)]
+    pub search: Search,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// The file before the rewrite
+    pub old: PathBuf,
+
+    /// The file after it
+    pub new: PathBuf,
+
+    /// Compare only this function; may be repeated
+    #[arg(long = "function", value_name = "NAME", value_delimiter = ',')]
+    pub functions: Vec<String>,
+
+    /// Take calls of this function or macro to have no side effects; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub pure: Vec<String>,
+
+    /// Let the exit status follow the verdict under interference too
+    #[arg(long)]
+    pub shared: bool,
 
     #[command(flatten)]
     pub search: Search,

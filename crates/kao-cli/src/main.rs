@@ -6,7 +6,9 @@ mod check;
 mod compare;
 mod constructions;
 mod diagnostic;
+mod diff;
 mod input;
+mod manual;
 mod nfa;
 mod output;
 mod pictures;
@@ -42,6 +44,9 @@ fn main() -> ExitCode {
         Command::Automaton(automaton) => constructions::automaton(automaton, &output),
         Command::Traces(traces) => constructions::traces(traces, &output),
         Command::Nfa(nfa) => nfa::run(nfa, &output),
+        Command::Diff(diff) => diff::run(diff, &output),
+        Command::Completions { shell } => Ok(manual::completions(*shell, &output)),
+        Command::Man => manual::page(&output),
         Command::Verify(verify) => verify::run(verify, &output),
     };
     ExitCode::from(match status.unwrap_or_else(|failure| output.fail(&failure)) {

@@ -23,12 +23,14 @@ pub fn parse_claims(text: &str, options: &Options) -> Result<Document> {
     parser.statements()
 }
 
-/// Parses terms that share their names. Each comes with whether it needs tests, as `!(p; q)`
-/// does. A mistake comes with the index of its text.
+/// A term, with whether it needs tests, as `!(p; q)` does.
+type LoneTerm = (TermId, bool);
+
+/// Parses terms that share their names. A mistake comes with the index of its text.
 pub fn parse_terms(
     texts: &[&str],
     options: &Options,
-) -> std::result::Result<(Document, Vec<(TermId, bool)>), (usize, Box<SyntaxError>)> {
+) -> std::result::Result<(Document, Vec<LoneTerm>), (usize, Box<SyntaxError>)> {
     let mut parser = Parser::new("", options).map_err(|error| (0, error))?;
     let mut parsed = Vec::new();
     for (index, text) in texts.iter().enumerate() {

@@ -106,3 +106,21 @@ fn links_between_pages_lead_somewhere() {
         }
     }
 }
+
+#[test]
+fn help_completions_and_the_manual_know_every_command() {
+    let (help, manual) = (kao(&["--help"]).out, kao(&["man"]).out);
+    let commands =
+        ["check", "compare", "derive", "closure", "automaton", "traces", "verify", "nfa", "diff", "completions", "man"];
+    for name in commands {
+        assert!(
+            help.contains(&format!("  {name} ")) && manual.contains(&format!(".SH \"KAO {}\"", name.to_uppercase())),
+            "{name}"
+        );
+        assert!(kao(&[name, "--help"]).out.contains(&format!("\n  kao {name} ")), "{name} has no example");
+    }
+    assert!(manual.contains("certificate") && manual.matches(".TH ").count() == 1);
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(kao(&["completions", shell]).out.contains("is-closed"));
+    }
+}

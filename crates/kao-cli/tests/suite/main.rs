@@ -2,6 +2,7 @@
 
 mod check;
 mod constructions;
+mod diff;
 mod documentation;
 
 use std::io::Write;

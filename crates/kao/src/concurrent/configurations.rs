@@ -123,7 +123,8 @@ impl<'m> Configurations<'m> {
     }
 
     pub fn can_end(&mut self, configuration: Configuration) -> Work<bool> {
-        self.joins(&self.tokens(configuration).to_vec()).map(|found| found.1)
+        let tokens = self.tokens(configuration).to_vec();
+        self.joins(&tokens).map(|found| found.1)
     }
 
     /// Each way to single out a thread that may move, perhaps by a join: its place, and the other tokens.

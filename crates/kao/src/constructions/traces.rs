@@ -54,7 +54,7 @@ pub(crate) fn shortest<'b, W: Words<'b>>(
     let budget = words.guards().budget;
     let (mut account, mut found) = (budget.account(), Vec::new());
     // Each path's last letter with the path before it, and the states that it leads to.
-    let mut paths: Vec<(Option<(usize, Letter)>, Vec<W::State>)> = vec![(None, start)];
+    let mut paths: Vec<(Option<(usize, Letter)>, _)> = vec![(None, start)];
     // By least final length; then longest, which finishes one word before starting another.
     // A path that is marked as ended waits there until no shorter word can come.
     let mut queue = BinaryHeap::from([(Reverse(0), 0, Reverse(0), None)]);

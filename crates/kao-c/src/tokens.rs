@@ -1,0 +1,355 @@
+//! The tokens of one function, spelled so that equal text means the same in both versions.
+//!
+//! A local name is spelled with its type and with how many others of its name it hides. Variables
+//! of two blocks that never live together share a spelling, as they could share their storage.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tree_sitter::Node;
+
+use crate::definitions::{Definitions, is_opaque_jump};
+use crate::tree::{self, declarators, declared, descendants, is_token, parts, spellings};
+use crate::{Modelled, literal, refuse};
+
+/// What some tokens may do.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Traits {
+    pub has_effect: bool,
+    pub may_fault: bool,
+    /// The parse of the operators around it cannot be trusted.
+    pub is_loose: bool,
+    /// A macro that is several statements.
+    pub is_several: bool,
+    /// A macro that sees how numbers are spelled.
+    spells: bool,
+    /// A variable that is declared as an integer or a pointer.
+    pub is_integer: bool,
+    /// A name that the function or the file gives a meaning of its own.
+    pub is_defined: bool,
+}
+
+pub(crate) struct Token {
+    pub bytes: Range<usize>,
+    pub spelling: String,
+    pub traits: Traits,
+}
+
+struct Binding {
+    spelling: String,
+    is_integer: bool,
+    is_type: bool,
+}
+
+pub(crate) struct Tokens<'a> {
+    pub source: &'a str,
+    all: Vec<Token>,
+    /// The names that are not the function's own.
+    pub outside: BTreeSet<String>,
+}
+
+struct Reader<'a> {
+    tokens: Tokens<'a>,
+    definitions: &'a Definitions,
+    pure: &'a [String],
+    bindings: FxHashMap<String, Vec<Binding>>,
+    /// For each open block, where it ends and the names that it has bound.
+    scopes: Vec<(usize, Vec<String>)>,
+    /// What the token at a byte declares: the node that has its type, and its declarator.
+    declaring: FxHashMap<usize, (Node<'a>, Option<Node<'a>>)>,
+    /// The traits that the token at a byte has from the expression that it is part of.
+    from_context: FxHashMap<usize, Traits>,
+    statics: FxHashMap<String, usize>,
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(
+        function: Node<'a>,
+        source: &'a str,
+        definitions: &'a Definitions,
+        pure: &'a [String],
+    ) -> Modelled<Self> {
+        let tokens = Tokens { source, all: Vec::new(), outside: BTreeSet::new() };
+        let (bindings, declaring, from_context, statics) = Default::default();
+        let mut reader = Reader {
+            tokens,
+            definitions,
+            pure,
+            bindings,
+            scopes: vec![(usize::MAX, Vec::new())],
+            declaring,
+            from_context,
+            statics,
+        };
+        let layers = function.child_by_field_name("declarator").into_iter().flat_map(tree::layers);
+        let list = layers.filter_map(|layer| layer.child_by_field_name("parameters")).last();
+        list.into_iter().flat_map(parts).for_each(|parameter| reader.declare(parameter));
+        for node in descendants(function) {
+            while let Some((_, names)) = reader.scopes.pop_if(|scope| scope.0 <= node.start_byte()) {
+                names.iter().for_each(|name| _ = reader.bindings.get_mut(name).and_then(Vec::pop));
+            }
+            if node.is_error() || node.is_missing() {
+                let before =
+                    &source.as_bytes()[node.start_byte().saturating_sub(8)..source.len().min(node.start_byte() + 8)];
+                let is_computed = String::from_utf8_lossy(before).replace(' ', "").contains("goto*");
+                return refuse(
+                    node,
+                    if is_computed { "a computed goto is not supported" } else { "there is a parse error" },
+                );
+            }
+            if is_token(node) { reader.token(node)? } else { reader.note(node, function)? }
+        }
+        Ok(reader.tokens)
+    }
+
+    pub fn within(&self, bytes: Range<usize>) -> &[Token] {
+        let start = self.all.partition_point(|token| token.bytes.start < bytes.start);
+        &self.all[start..start + self.all[start..].partition_point(|token| token.bytes.start < bytes.end)]
+    }
+
+    pub fn any(&self, node: Node, has: impl Fn(Traits) -> bool) -> bool {
+        self.within(node.byte_range()).iter().any(|token| has(token.traits))
+    }
+
+    /// The text by which the tokens in `bytes` are compared.
+    pub fn key(&self, bytes: Range<usize>) -> String {
+        let tokens = self.within(bytes.clone());
+        let key = tokens.iter().map(|token| token.spelling.as_str()).collect::<Vec<_>>().join(" ");
+        let spelled = || tokens.iter().map(|token| &self.source[token.bytes.clone()]).collect::<String>();
+        if tokens.iter().any(|token| token.traits.spells) { format!("{key} ⟨{}⟩", spelled()) } else { key }
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn text(&self, node: Node) -> &'a str {
+        &self.tokens.source[node.byte_range()]
+    }
+
+    fn binding(&self, name: &str) -> Option<&Binding> {
+        self.bindings.get(name)?.last()
+    }
+
+    fn is_type(&self, name: &str) -> bool {
+        self.binding(name).map_or(self.definitions.types.contains(name), |bound| bound.is_type)
+    }
+
+    fn declare(&mut self, declaration: Node<'a>) {
+        for declarator in declarators(declaration) {
+            self.declaring
+                .extend(declared(declarator).map(|name| (name.start_byte(), (declaration, Some(declarator)))));
+        }
+    }
+
+    fn context(&mut self, token: Option<Node>) -> &mut Traits {
+        self.from_context.entry(token.map_or(usize::MAX, |token| token.start_byte())).or_default()
+    }
+
+    /// Notes what a node says about the tokens in it, which come next.
+    fn note(&mut self, node: Node<'a>, function: Node) -> Modelled<()> {
+        let field = |name| node.child_by_field_name(name);
+        match node.kind() {
+            kind if kind.starts_with("preproc") => {
+                return refuse(node, "a preprocessor directive inside the function is not supported");
+            }
+            "function_definition" if node != function => {
+                return refuse(node, "a nested function, or a macro that opens a block, is not supported");
+            }
+            "compound_statement" | "for_statement" => {
+                self.scopes.push((node.end_byte(), Vec::new()));
+                self.context(Some(node)).has_effect = true;
+            }
+            "declaration" | "type_definition" => self.declare(node),
+            "struct_specifier" | "union_specifier" | "enum_specifier" if field("body").is_some() => {
+                let enumerators = field("body").into_iter().flat_map(parts).filter(|part| part.kind() == "enumerator");
+                let names =
+                    field("name").into_iter().chain(enumerators.filter_map(|part| part.child_by_field_name("name")));
+                self.declaring.extend(names.map(|name| (name.start_byte(), (node, None))));
+            }
+            "assignment_expression" | "update_expression" => self.context(field("operator")).has_effect = true,
+            "pointer_expression" => self.context(Some(node)).may_fault |= self.text(node).starts_with('*'),
+            "call_expression" => {
+                let callee = field("function").map_or("", |callee| self.text(callee));
+                let is_pure = self.pure.iter().any(|name| name == callee) && self.binding(callee).is_none();
+                let is_macro = self
+                    .definitions
+                    .macros
+                    .get(callee)
+                    .is_some_and(|all| all.iter().all(|definition| definition.0.is_some()));
+                // `(T)(x)` may parse as a call, too.
+                let is_pure = is_pure
+                    || callee
+                        .strip_prefix('(')
+                        .and_then(|rest| rest.strip_suffix(')'))
+                        .is_some_and(|name| self.is_type(name.trim()));
+                let traits = self.context(field("arguments"));
+                (traits.has_effect, traits.may_fault) = (!is_pure && !is_macro, !is_macro);
+            }
+            // `(f)(x)` and `(a) & b` parse as casts, and are none unless the name is a type.
+            "cast_expression" => {
+                let named =
+                    field("type").map(parts).filter(|parts| parts.len() == 1 && parts[0].kind() == "type_identifier");
+
+                if named.is_some_and(|parts| !self.is_type(self.text(parts[0]))) {
+                    let operand = field("value").map_or("", |value| self.text(value));
+                    let traits = self.context(Some(node));
+                    traits.has_effect |= operand.starts_with('(');
+                    traits.is_loose |= operand.starts_with(['&', '*', '+', '-']);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn token(&mut self, node: Node<'a>) -> Modelled<()> {
+        let (text, mut traits) = (self.text(node), self.from_context.remove(&node.start_byte()).unwrap_or_default());
+        if is_opaque_jump(text)
+            && (!text.contains("cleanup")
+                || self.tokens.all.iter().rev().take(8).any(|token| token.spelling.starts_with("__attribute")))
+        {
+            return refuse(
+                node,
+                if text.contains("asm") {
+                    "inline assembly is not supported".into()
+                } else {
+                    format!("`{text}` is not supported")
+                },
+            );
+        }
+        let is_tag =
+            self.tokens.all.last().is_some_and(|last| matches!(last.spelling.as_str(), "struct" | "union" | "enum"));
+        let name = if is_tag { format!("tag {text}") } else { text.to_owned() };
+        if let Some((declaration, declarator)) = self.declaring.remove(&node.start_byte()) {
+            self.bind(name.clone(), declaration, declarator);
+        }
+        let mut spelling = match (node.kind(), self.binding(&name)) {
+            ("field_identifier" | "statement_identifier", _) => text.to_owned(),
+            (_, Some(bound)) => {
+                (traits.is_integer, traits.is_defined) = (bound.is_integer, true);
+                bound.spelling.clone()
+            }
+            // The parser may take a sign into a number.
+            ("number_literal", _) => {
+                let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+                format!("{sign} {}", literal::integer(digits).map_or(digits.to_owned(), |literal| literal.1))
+                    .trim_start()
+                    .to_owned()
+            }
+            _ => {
+                self.tokens.outside.extend((!self.tokens.outside.contains(text)).then(|| text.to_owned()));
+                text.to_owned()
+            }
+        };
+        traits.may_fault |= matches!(text, "->" | "[" | "/" | "%");
+        if let Some(behaviour) = self.definitions.behaviour(text) {
+            if behaviour.steers {
+                return refuse(node, format!("the macro `{text}` jumps, or is part of a statement"));
+            }
+            traits.has_effect |= behaviour.has_effect;
+            traits.may_fault |= behaviour.may_fault;
+            traits.is_loose |= behaviour.is_loose;
+            (traits.is_several, traits.spells, traits.is_defined, traits.is_integer) =
+                (behaviour.is_several, behaviour.spells, true, false);
+            // The locals that its body names are part of what it means here.
+            spelling.extend(
+                behaviour
+                    .names
+                    .iter()
+                    .filter_map(|name| self.binding(name))
+                    .map(|bound| format!("⟨{}⟩", bound.spelling)),
+            );
+        }
+        // A long string may be split anywhere, except within or just after a numeric escape.
+        if let Some(last) =
+            self.tokens.all.last_mut().filter(|last| last.spelling.starts_with('"') && text.starts_with('"'))
+        {
+            let after_escape = last.spelling.rsplit_once('\\').map_or("", |split| split.1);
+            if !after_escape.starts_with(|c: char| c.is_ascii_digit() || c == 'x')
+                || !after_escape[1..].trim_end_matches('"').chars().all(|c| c.is_ascii_hexdigit())
+            {
+                last.spelling.pop();
+                last.spelling += &text[1..];
+                return Ok(());
+            }
+        }
+        self.tokens.all.extend((!text.is_empty()).then(|| Token { bytes: node.byte_range(), spelling, traits }));
+        Ok(())
+    }
+
+    fn bind(&mut self, name: String, declaration: Node, declarator: Option<Node>) {
+        let source = self.tokens.source;
+        let first = declarators(declaration).first().map_or(declaration.start_byte(), Node::start_byte);
+        let specifiers = self.tokens.key(declaration.start_byte()..first);
+        let words: FxHashSet<&str> = specifiers.split(' ').collect();
+        let is_static = words.contains("static") || words.contains("_Thread_local") || words.contains("__thread");
+        // A static variable is set once, so its first value is part of what it is.
+        let shape = declarator.map(|whole| {
+            if whole.kind() == "init_declarator" && !is_static { whole.child(0).unwrap_or(whole) } else { whole }
+        });
+        let spell = |token: &str| {
+            self.binding(token).filter(|_| token != name).map_or_else(
+                || literal::integer(token).map_or(token.to_owned(), |literal| literal.1),
+                |bound| bound.spelling.clone(),
+            )
+        };
+        let written = spellings(shape.unwrap_or(declaration), source).map(spell).collect::<Vec<_>>().join(" ");
+        let mut spelling = format!(
+            "{name}⟨{}⟩",
+            digest(&format!("{specifiers} {written} {}", self.bindings.get(&name).map_or(0, Vec::len)))
+        );
+        if is_static {
+            let count = self.statics.entry(spelling.clone()).or_default();
+            *count += 1;
+            spelling += &count.to_string();
+        }
+        let outermost = shape
+            .map(tree::layers)
+            .and_then(|layers| layers.collect::<Vec<_>>().into_iter().nth_back(1))
+            .map(|layer| layer.kind());
+        let is_plain = |word: &&str| {
+            matches!(
+                *word,
+                "int"
+                    | "long"
+                    | "short"
+                    | "char"
+                    | "signed"
+                    | "unsigned"
+                    | "const"
+                    | "static"
+                    | "register"
+                    | "size_t"
+                    | "ssize_t"
+                    | "ptrdiff_t"
+            ) || (word.ends_with("_t")
+                && (word.starts_with("int") || word.starts_with("uint"))
+                && word.contains(|c: char| c.is_ascii_digit()))
+        };
+        let is_integer = declarator.is_none()
+            || outermost == Some("pointer_declarator")
+            || (outermost.is_none()
+                && words.iter().all(|word| is_plain(word) && self.definitions.behaviour(word).is_none()));
+        if words.contains("extern") || outermost == Some("function_declarator") {
+            spelling.clone_from(&name);
+            self.tokens.outside.insert(name.clone());
+        }
+        self.bindings.entry(name.clone()).or_default().push(Binding {
+            spelling,
+            is_integer,
+            is_type: declaration.kind() == "type_definition",
+        });
+        self.scopes.last_mut().into_iter().for_each(|scope| scope.1.push(name.clone()));
+    }
+}
+
+/// `text` itself if it is short, and otherwise its 128-bit FNV-1a hash, since the spellings of
+/// types that are defined by other local types would double at each step.
+pub(crate) fn digest(text: &str) -> String {
+    let step = |hash: u128, byte: u8| (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b);
+    if text.len() <= 64 {
+        text.replace(' ', "·")
+    } else {
+        format!("{:x}", text.bytes().fold(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d, step))
+    }
+}
