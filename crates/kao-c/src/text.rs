@@ -17,9 +17,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, String> {
                 .collect()
         })
     };
-    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
-    let text = text.replace("__attribute__((fallthrough));", ";").replace("__attribute__ ((fallthrough));", ";");
-    Ok(with_type_wrapped(&with_type_wrapped(&text, "va_arg", 1), "__builtin_offsetof", 0))
+    Ok(text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// `text` with `sizeof(…)` around one argument of each call of `name`. That argument is a type,
@@ -94,7 +92,8 @@ pub(crate) fn without_macros(mut text: &str) -> (String, Vec<&str>) {
         kept.push('\n');
         text = rest.get(1..).unwrap_or("");
     }
-    (kept, macros)
+    let kept = kept.replace("__attribute__((fallthrough));", ";").replace("__attribute__ ((fallthrough));", ";");
+    (with_type_wrapped(&with_type_wrapped(&kept, "va_arg", 1), "__builtin_offsetof", 0), macros)
 }
 
 /// The start of some source text on one line, with raw bytes shown as Latin-1.

@@ -72,7 +72,7 @@ fn rewrites_that_keep_the_reads_are_the_same_throughout() {
             "if (!p) { int t = 2; b(t); } else { int t = 1; a(t); }",
         ),
         ("if (p) ONCE; else b();", "if (!p) b(); else { ONCE; }"),
-        ("a(va_arg(list, char *));", "{ a(va_arg(list, char*)); }"),
+        ("a(va_arg(list, char *));", "{ a(va_arg(list,\n# 3 \"x.h\"\n char*)); }"),
         ("\n# 7 \"x.c\" 3 4\nif (p\n# 8 \"x.c\"\n) a();", "if (p) a();"),
     ];
     assert_verdicts(&pairs, Alone::Same, Shared::Same);

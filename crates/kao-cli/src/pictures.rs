@@ -34,7 +34,8 @@ impl<'a> Pictures<'a> {
         name.push(self.first.extension().unwrap_or_default());
         let path = self.first.with_file_name(name);
         let name = input::name(&path);
-        let text = if self.is_svg { counterexample.to_svg() } else { Ok(counterexample.to_dot()) };
+        let (trace, observables) = (counterexample.trace(), counterexample.observables());
+        let text = if self.is_svg { trace.to_svg(observables) } else { Ok(trace.to_dot(observables)) };
         let written = std::fs::write(&path, text.map_err(|error| Failure::of(&name, &error))?);
         written.map_err(|error| Failure::new(&name, format!("cannot be written: {error}"), ""))?;
         output.tell(&format!("{INDENT}drawn in {}\n", printable(&name)));

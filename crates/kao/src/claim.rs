@@ -71,6 +71,11 @@ impl Claim {
         self.sides.term(1)
     }
 
+    /// The names of the observables. With these declared, the printed claim reads back as itself.
+    pub fn observables(&self) -> Vec<std::sync::Arc<str>> {
+        crate::concurrent::observables(self.sides.terms(), &self.sides.roots)
+    }
+
     /// The theory for this claim where none is named: `kao`, or `ckao` if it has `||`.
     pub fn default_theory(&self) -> Theory {
         self.sides.default_theory()

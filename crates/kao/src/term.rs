@@ -122,6 +122,12 @@ impl Term {
         is_proposition.then(|| Proposition(self.clone()))
     }
 
+    /// The names of the observables. With these declared, the printed term reads back as itself.
+    pub fn observables(&self) -> Vec<Arc<str>> {
+        let lowered = Lowered::new(&[self]);
+        crate::concurrent::observables(lowered.terms(), &lowered.roots)
+    }
+
     /// The theories that have this term.
     pub fn theories(&self) -> Vec<Theory> {
         let lowered = Lowered::new(&[self]);

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::drawing::{Drawing, Figure};
-use crate::{Counterexample, Error, Trace};
+use crate::{Error, Trace};
 
 /// The deepest nesting in a pomset, and in a term against which one is replayed. Both are walked
 /// by recursion.
@@ -140,22 +140,22 @@ fn draw(trace: &Trace, before: Vec<usize>, observables: &[Arc<str>], drawing: &m
     }
 }
 
-impl Counterexample {
-    fn drawing(&self) -> Drawing {
+impl Trace {
+    fn drawing(&self, observables: &[Arc<str>]) -> Drawing {
         let mut drawing = Drawing::new("trace");
-        if draw(&self.trace, Vec::new(), &self.observables, &mut drawing).is_empty() {
+        if draw(self, Vec::new(), observables, &mut drawing).is_empty() {
             drawing.nodes.push((Figure::Plain, "1 (the empty trace)".into()));
         }
         drawing
     }
 
-    /// The events and their order, in Graphviz's DOT language.
-    pub fn to_dot(&self) -> String {
-        self.drawing().to_dot()
+    /// The events and their order, in Graphviz's DOT language. Atoms are as in [`Trace::display`].
+    pub fn to_dot(&self, observables: &[Arc<str>]) -> String {
+        self.drawing(observables).to_dot()
     }
 
     /// The events and their order as an SVG picture. It is an error if there are too many to lay out.
-    pub fn to_svg(&self) -> Result<String, Error> {
-        self.drawing().to_svg()
+    pub fn to_svg(&self, observables: &[Arc<str>]) -> Result<String, Error> {
+        self.drawing(observables).to_svg()
     }
 }

@@ -1,0 +1,112 @@
+"""What kao's functions return: plain data, which pickles and draws itself in Jupyter."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from kao._kao import Term, draw
+from kao.errors import UnknownError
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A word or pomset. `json` is as in the command line's JSON."""
+
+    text: str
+    json: dict[str, Any] = field(repr=False, hash=False)
+    observables: list[str] = field(repr=False, hash=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def svg(self) -> str | None:
+        """The events and their order as a picture, or None if there are too many."""
+        return draw(json.dumps(self.json), self.observables)
+
+    _repr_svg_ = svg
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A trace that `side` has and the other side lacks."""
+
+    side: Literal["left", "right"]
+    trace: Trace
+
+    def __str__(self) -> str:
+        return f"only the {self.side} side has {self.trace}"
+
+    def _repr_svg_(self) -> str | None:
+        return self.trace.svg()
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The answer to a claim."""
+
+    verdict: Literal["holds", "fails", "unknown"]
+    theory: str
+    seconds: float = field(compare=False)
+    counterexample: Counterexample | None = None
+    reason: str | None = None
+    """Why the verdict is unknown."""
+    holds_in: str | None = None
+    """'kat', if the claim fails only through interference and that was cheap to learn."""
+    unused_hypotheses: tuple[str, ...] = ()
+    warning: str | None = None
+    undeclared: str = ""
+    """How the undeclared names of a text were read."""
+
+    @property
+    def holds(self) -> bool:
+        """Whether the claim holds. Raises UnknownError if it was not decided."""
+        if self.verdict == "unknown":
+            raise UnknownError(f"the claim is neither true nor false so far: {self.reason}", "look at .verdict first")
+        return self.verdict == "holds"
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        notes = [self.counterexample, self.reason, self.warning, self.undeclared and f"read as {self.undeclared}"]
+        return f"<{self.verdict} in {self.theory}" + "".join(f" ({note})" for note in notes if note) + ">"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How the left term relates to the right in one theory."""
+
+    order: Literal["equal", "less", "greater", "incomparable", "unknown"]
+    only_left: Trace | None
+    only_right: Trace | None
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What the KAO paper derives from a term. The continuations are keyed by their letter."""
+
+    termination: Term
+    action_continuations: dict[Term, list[Term]]
+    atom_continuations: dict[Term, list[Term]]
+    initial_factors: list[Term]
+    reach: list[Term]
+    expansion: Term
+
+
+@dataclass(frozen=True, repr=False)
+class Automaton:
+    """A term's automaton. `states` and `transitions` are as in the command line's JSON."""
+
+    states: list[dict[str, Any]]
+    transitions: list[dict[str, Any]]
+    dot: str
+    mata: str
+    svg: str | None
+    """None if it is too large to lay out."""
+
+    def __repr__(self) -> str:
+        return f"<Automaton of {len(self.states)} states and {len(self.transitions)} transitions>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.svg

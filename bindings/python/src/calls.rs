@@ -1,0 +1,206 @@
+//! The library's work, done without the interpreter lock and stopped by Ctrl-C.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use kao::{Algorithm, Checker, Continuation, Counterexample, Form, Labels, Reader, Theory, Trace};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+
+use crate::raise;
+use crate::terms::{Claim, Term};
+
+/// How often long work takes the interpreter lock to look for a signal.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
+type Continuations = Vec<(Term, Vec<Term>)>;
+
+#[derive(FromPyObject)]
+enum Given<T> {
+    Text(String),
+    Built(T),
+}
+
+/// The options of one call.
+#[pyclass(frozen)]
+pub struct Session {
+    checker: Checker,
+    reader: Reader,
+    theory: Option<Theory>,
+}
+
+fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
+    let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(name));
+    found
+        .map(|choice| choice.1)
+        .ok_or_else(|| PyValueError::new_err(format!("there is no {what} {name:?}; choose from {}", names())))
+}
+
+fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
+    json!({"json": trace, "text": trace.display(observables).to_string(), "observables": observables})
+}
+
+fn counterexample(found: &Counterexample) -> Value {
+    trace(found.trace(), found.observables())
+}
+
+impl Session {
+    fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Checker) -> Result<T, kao::Error> + Send) -> PyResult<T> {
+        let signals = Arc::new(Mutex::new((Instant::now(), None)));
+        let watched = signals.clone();
+        let checker = self.checker.clone().interrupt(move || {
+            let Ok(mut watched) = watched.lock() else { return true };
+            if watched.1.is_none() && watched.0.elapsed() > SIGNAL_INTERVAL {
+                *watched = (Instant::now(), Python::attach(|py| py.check_signals()).err());
+            }
+            watched.1.is_some()
+        });
+        let result = py.detach(|| work(&checker));
+        let signal = signals.lock().ok().and_then(|mut signals| signals.1.take());
+        signal.map_or_else(|| result.map_err(raise), Err)
+    }
+
+    fn term(&self, given: Given<Term>) -> PyResult<(kao::Term, Theory)> {
+        let term = match given {
+            Given::Text(text) => self.reader.term(&text).map_err(raise)?,
+            Given::Built(term) => term.0,
+        };
+        let theory = self.theory.unwrap_or_else(|| term.default_theory());
+        Ok((term, theory))
+    }
+}
+
+#[pymethods]
+impl Session {
+    #[new]
+    fn new(theory: Option<&str>, obs: Vec<String>, timeout: f64, memory: usize, algorithm: &str) -> PyResult<Session> {
+        if timeout.is_nan() || timeout <= 0.0 || memory == 0 {
+            return Err(PyValueError::new_err("timeout and memory must be above 0"));
+        }
+        let theories: Vec<_> = Theory::ALL.iter().map(|&theory| (theory.name(), theory)).collect();
+        let theory = theory.map(|name| choose("theory", name, &theories)).transpose()?;
+        let algorithm = choose(
+            "algorithm",
+            algorithm,
+            &[("auto", Algorithm::Auto), ("hkc", Algorithm::Hkc), ("antichain", Algorithm::Antichain)],
+        )?;
+        let (timeout, memory) =
+            (Duration::try_from_secs_f64(timeout).unwrap_or(Duration::MAX), memory.saturating_mul(1 << 20));
+        let reader = theory.into_iter().fold(Reader::new().observables(obs).memory(memory), Reader::theory);
+        Ok(Session { checker: Checker::new().timeout(timeout).memory(memory).algorithm(algorithm), reader, theory })
+    }
+
+    /// The outcome of each claim, as a JSON list.
+    fn check(&self, py: Python, given: Given<Claim>) -> PyResult<String> {
+        self.run(py, |checker| {
+            let claims = match given {
+                Given::Built(Claim(claim)) => {
+                    vec![(self.theory.unwrap_or_else(|| claim.default_theory()), claim, Default::default())]
+                }
+                Given::Text(text) => self
+                    .reader
+                    .snippet(&text)?
+                    .statements()
+                    .map(|each| (each.theory(), each.claim(), each.undeclared()))
+                    .collect(),
+            };
+            let decide = |(theory, claim, undeclared): (_, _, kao::Undeclared)| {
+                let outcome = checker.check(&claim, theory)?;
+                let mut answer = json!(outcome);
+                answer["undeclared"] = json!(undeclared.to_string());
+                outcome
+                    .counterexample()
+                    .into_iter()
+                    .for_each(|found| answer["counterexample"]["trace"] = counterexample(found));
+                Ok(answer)
+            };
+            Ok(claims.into_iter().map(decide).collect::<Result<Value, kao::Error>>()?.to_string())
+        })
+    }
+
+    /// The comparison in each theory, as a JSON list.
+    fn compare(&self, py: Python, left: Given<Term>, right: Given<Term>) -> PyResult<String> {
+        let [left, right] = match (left, right) {
+            (Given::Text(left), Given::Text(right)) => self.reader.terms([&left, &right]).map_err(raise)?.0,
+            (left, right) => [self.term(left)?.0, self.term(right)?.0],
+        };
+        self.run(py, |checker| {
+            let both = &left + &right;
+            let mut theories = self.theory.map_or_else(|| both.theories(), |theory| vec![theory]);
+            // Where no theory has both terms, the default one says why.
+            theories.extend(theories.is_empty().then(|| both.default_theory()));
+            let row = |theory| {
+                let found = checker.compare(&left, &right, theory)?;
+                let mut row = json!(found);
+                (row["only_left"], row["only_right"]) =
+                    (json!(found.only_left().map(counterexample)), json!(found.only_right().map(counterexample)));
+                Ok(row)
+            };
+            Ok(theories.into_iter().map(row).collect::<Result<Value, kao::Error>>()?.to_string())
+        })
+    }
+
+    fn closure(&self, py: Python, term: Given<Term>, atomic: bool) -> PyResult<Term> {
+        let term = self.term(term)?.0;
+        self.run(py, |checker| checker.closure(&term, if atomic { Labels::Atoms } else { Labels::Propositions }))
+            .map(Term)
+    }
+
+    /// The fields of `kao.Derivation`, in order.
+    #[expect(clippy::type_complexity, reason = "it is a Python tuple")]
+    fn derive(
+        &self,
+        py: Python,
+        term: Given<Term>,
+    ) -> PyResult<(Term, Continuations, Continuations, Vec<Term>, Vec<Term>, Term)> {
+        let (term, theory) = self.term(term)?;
+        let found = self.run(py, |checker| checker.derive(&term, theory))?;
+        let terms = |terms: Vec<kao::Term>| terms.into_iter().map(Term).collect::<Vec<_>>();
+        let each = |all: Vec<Continuation>| all.into_iter().map(|one| (Term(one.letter), terms(one.terms))).collect();
+        let (actions, atoms) = (each(found.action_continuations), each(found.atom_continuations));
+        Ok((
+            Term(found.termination),
+            actions,
+            atoms,
+            terms(found.initial_factors),
+            terms(found.reach),
+            Term(found.expansion),
+        ))
+    }
+
+    /// The shortest traces, as a JSON list.
+    fn traces(&self, py: Python, term: Given<Term>, count: usize) -> PyResult<String> {
+        let (term, theory) = self.term(term)?;
+        let found = self.run(py, |checker| checker.traces(&term, theory, count))?;
+        Ok(found.traces.iter().map(|each| trace(each, &found.observables)).collect::<Value>().to_string())
+    }
+
+    /// The automaton as JSON, DOT and `.mata`, and as SVG unless it is too large.
+    fn automaton(
+        &self,
+        py: Python,
+        term: Given<Term>,
+        form: &str,
+    ) -> PyResult<(String, String, String, Option<String>)> {
+        let (term, theory) = self.term(term)?;
+        let form = choose(
+            "form",
+            form,
+            &[("syntactic", Form::Syntactic), ("deterministic", Form::Deterministic), ("minimal", Form::Minimal)],
+        )?;
+        self.run(py, |checker| {
+            checker
+                .automaton(&term, theory, form)
+                .map(|found| (json!(found).to_string(), found.to_dot(), found.to_mata(), found.to_svg().ok()))
+        })
+    }
+}
+
+/// A trace, given as JSON, as an SVG picture unless it is too large.
+#[pyfunction]
+pub fn draw(trace: &str, observables: Vec<String>) -> Option<String> {
+    let observables: Vec<Arc<str>> = observables.into_iter().map(Arc::from).collect();
+    serde_json::from_str::<Trace>(trace).ok()?.to_svg(&observables).ok()
+}
