@@ -111,11 +111,11 @@ pub fn compare(checker: &Checker, files: [&File; 2], function: &str, changed: &B
         let reached = [0, 1].map(|side| files[side].definitions.reach(flows[side].outside.iter()));
         let used: Vec<_> = changed
             .iter()
-            .filter(|&name| reached.iter().any(|names| names.contains(name)))
+            .filter(|&name| *name == crate::definitions::DIRECTIVES || reached.iter().any(|names| names.contains(name)))
             .map(|name| format!("`{name}`"))
             .collect();
         comparison.notes.extend((!used.is_empty()).then(|| {
-            format!("it depends on {}, whose definition changed; the verdict takes no account of that", used.join(", "))
+            format!("it may depend on {}, which changed; the verdict takes no account of that", used.join(", "))
         }));
     }
     Some(comparison)

@@ -72,7 +72,10 @@ impl<'a> Builder<'a> {
         while let Some((node, from, then, otherwise)) = pending.pop() {
             let node = without_brackets(node);
             let operator = node.child_by_field_name("operator").map_or("", |operator| self.text(operator));
-            let is_zero = |name| node.child_by_field_name(name).is_some_and(|side| self.constant(side) == Some(0));
+            let beside_zero = |own, other| {
+                let (own, other) = (node.child_by_field_name(own)?, node.child_by_field_name(other)?);
+                (self.constant(other) == Some(0) && self.is_compound(own)).then_some(own)
+            };
             match (node.kind(), operator) {
                 _ if is_opaque => self.read(node, "", from, then, otherwise)?,
                 _ if let Some(value) = self.constant(node) => {
@@ -89,9 +92,14 @@ impl<'a> Builder<'a> {
                     });
                 }
                 // `(a && b) != 0` has reads of its own.
-                ("binary_expression", "==" | "!=") if is_zero("right") && self.is_compound(field(node, "left")?) => {
-                    let (then, otherwise) = if operator == "==" { (otherwise, then) } else { (then, otherwise) };
-                    pending.push((field(node, "left")?, from, then, otherwise));
+                ("binary_expression", "==" | "!=")
+                    if let Some(inner) = beside_zero("left", "right").or_else(|| beside_zero("right", "left")) =>
+                {
+                    pending.push(if operator == "==" {
+                        (inner, from, otherwise, then)
+                    } else {
+                        (inner, from, then, otherwise)
+                    });
                 }
                 ("conditional_expression", _) if let Some(consequence) = node.child_by_field_name("consequence") => {
                     let (first, second) = (self.state(), self.state());
@@ -179,7 +187,13 @@ impl<'a> Builder<'a> {
         for &(value, to) in &switch.cases {
             let observable =
                 self.constant(value).map(|constant| self.equals_constant(&subject, constant)).unwrap_or_else(|| {
+                    // A large label is converted to the subject's type, and an operand of `==` is not.
                     let value = self.operand(value);
+                    let value = if value.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+                        format!("case {value}")
+                    } else {
+                        value
+                    };
                     format!("⟨{}⟩ == ⟨{}⟩", (&subject).min(&value), (&subject).max(&value))
                 });
             reads.push((

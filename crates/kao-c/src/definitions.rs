@@ -5,7 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::text::macro_tokens;
+
+/// What is named as changed when the directives that select definitions or set layouts differ.
+pub(crate) const DIRECTIVES: &str = "#if, #undef or #pragma";
+
+/// A macro that leads to more names than this is not followed further, and counts as unknown.
+const MAX_NAMES: usize = 200;
 
 /// What a macro may do, with the macros that it uses.
 #[derive(Clone, Default)]
@@ -21,6 +29,10 @@ pub(crate) struct Behaviour {
     /// It quotes or pastes tokens, so the spelling of a number matters.
     pub spells: bool,
     pub may_fault: bool,
+    /// It may declare a variable.
+    pub declares: bool,
+    /// The line from which it and the macros that it uses are defined.
+    pub since: usize,
     /// The names in its body.
     pub names: BTreeSet<String>,
 }
@@ -35,6 +47,11 @@ pub(crate) struct Definitions {
     /// The tokens of the declarations of each type, tag, enumerator and variable.
     pub declarations: BTreeMap<String, BTreeSet<std::sync::Arc<[String]>>>,
     pub types: BTreeSet<String>,
+    /// The lines at which each macro is defined or undefined.
+    pub lines: FxHashMap<String, Vec<usize>>,
+    /// The macros that may be functions instead, being defined under `#if` or undefined somewhere.
+    doubtful: FxHashSet<String>,
+    directives: Vec<Vec<String>>,
     behaviours: FxHashMap<String, Behaviour>,
 }
 
@@ -44,8 +61,7 @@ fn is_name(token: &str) -> bool {
 
 /// Whether a word hides control flow from the model, wherever it stands.
 pub(crate) fn is_opaque_jump(word: &str) -> bool {
-    matches!(word, "asm" | "__asm" | "__asm__" | "vfork" | "getcontext" | "cleanup" | "__cleanup__")
-        || word.ends_with("setjmp")
+    matches!(word, "asm" | "__asm" | "__asm__" | "vfork" | "getcontext") || word.ends_with("setjmp")
 }
 
 pub(crate) fn is_jump(word: &str) -> bool {
@@ -58,13 +74,54 @@ impl Definitions {
         self.behaviours.get(name)
     }
 
-    /// Examines every macro. Calls of the functions that are `pure` are no effect.
-    pub fn examine(&mut self, pure: &[String]) {
+    pub fn add_directives(&mut self, directives: &[(usize, &str)]) {
+        let mut depth = 0usize;
+        for &(line, text) in directives {
+            let mut tokens = macro_tokens(text);
+            match &tokens.iter().take(2).map(String::as_str).collect::<Vec<_>>()[..] {
+                &["define", name] => {
+                    let name = name.to_owned();
+                    let has_parameters = text.replace("\\\n", "")["define".len()..]
+                        .trim_start()
+                        .strip_prefix(&name)
+                        .is_some_and(|rest| rest.starts_with('('));
+                    let mut body = tokens.split_off(2);
+                    let end = body.iter().position(|token| token == ")").filter(|_| has_parameters);
+                    let parameters = end.map(|end| {
+                        body.drain(..=end).filter(|token| !matches!(token.as_str(), "(" | "," | ")")).collect()
+                    });
+                    self.lines.entry(name.clone()).or_default().push(line);
+                    self.doubtful.extend((depth > 0).then(|| name.clone()));
+                    self.macros.entry(name).or_default().push((parameters, body));
+                    continue;
+                }
+                &["undef", name] => {
+                    self.lines.entry(name.to_owned()).or_default().push(line);
+                    self.doubtful.insert(name.to_owned());
+                }
+                ["if" | "ifdef" | "ifndef", ..] => depth += 1,
+                ["endif", ..] => depth = depth.saturating_sub(1),
+                ["else" | "elif" | "elifdef" | "elifndef" | "pragma", ..] => {}
+                _ => continue,
+            }
+            self.directives.push(tokens);
+        }
+    }
+
+    /// Whether `name(…)` is sure to be the use of a macro, and no call.
+    pub fn expands_calls(&self, name: &str) -> bool {
+        !self.doubtful.contains(name)
+            && self.macros.get(name).is_some_and(|all| all.iter().all(|definition| definition.0.is_some()))
+    }
+
+    /// Examines the macros that `source` mentions. Calls of the functions that are `pure` are no effect.
+    pub fn examine(&mut self, source: &str, pure: &[String]) {
         let own: FxHashMap<&str, Behaviour> =
             self.macros.keys().map(|name| (name.as_str(), self.own_behaviour(name, pure))).collect();
-        for name in self.macros.keys() {
-            let (mut all, mut pending) = (own[name.as_str()].clone(), Vec::from_iter(own[name.as_str()].names.iter()));
-            while let Some(other) = pending.pop() {
+        let words = source.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
+        for name in words.filter(|&word| own.contains_key(word)).collect::<FxHashSet<_>>() {
+            let (mut all, mut pending) = (own[name].clone(), Vec::from_iter(own[name].names.iter()));
+            while let Some(other) = pending.pop().filter(|_| all.names.len() <= MAX_NAMES) {
                 let Some(other) = own.get(other.as_str()) else { continue };
                 all.steers |= other.steers;
                 all.is_several |= other.is_several;
@@ -72,16 +129,24 @@ impl Definitions {
                 all.is_loose |= other.is_loose;
                 all.spells |= other.spells;
                 all.may_fault |= other.may_fault;
+                all.declares |= other.declares;
+                all.since = all.since.max(other.since);
                 pending.extend(other.names.iter().filter(|&name| all.names.insert(name.clone())));
             }
-            all.has_effect &= !pure.contains(name);
-            self.behaviours.insert(name.clone(), all);
+            all.steers |= all.names.len() > MAX_NAMES;
+            // A macro is not expanded within itself, so there its name is a function's.
+            let is_circular = |other: &String| {
+                self.expands_calls(other) && (other == name || own[other.as_str()].names.contains(other))
+            };
+            all.has_effect =
+                (all.has_effect || all.names.iter().any(is_circular)) && !pure.iter().any(|known| known == name);
+            self.behaviours.insert(name.to_owned(), all);
         }
     }
 
     fn own_behaviour(&self, name: &str, pure: &[String]) -> Behaviour {
         let is_keyword = |word| matches!(word, "if" | "else" | "for" | "while" | "do" | "switch") || is_jump(word);
-        let mut found = Behaviour { steers: is_keyword(name), ..Behaviour::default() };
+        let mut found = Behaviour { steers: is_keyword(name), since: self.lines[name][0], ..Behaviour::default() };
         for (parameters, body) in &self.macros[name] {
             let (mut depth, mut open_loops) = (0i32, 0);
             for (at, token) in body.iter().enumerate() {
@@ -102,13 +167,24 @@ impl Definitions {
                         found.steers = true
                     }
                     ";" => found.is_several |= depth == 0,
-                    "=" | "++" | "--" | "<<=" | ">>=" => found.has_effect = true,
+                    "++" | "--" => found.has_effect = true,
+                    "=" | "<<=" | ">>=" => (found.has_effect, found.is_loose) = (true, found.is_loose || depth == 0),
+                    "cleanup" | "__cleanup__"
+                        if body.iter().any(|word| word.starts_with("__attribute") || word == "gnu") =>
+                    {
+                        found.steers = true
+                    }
                     "#" => (found.spells, found.has_effect) = (true, true),
                     "->" | "." => {}
                     word if is_name(word) => {
                         let is_call = after == Some("(") && !matches!(word, "sizeof" | "_Alignof" | "offsetof");
                         found.has_effect |=
-                            is_call && (is_parameter || !self.macros.contains_key(word)) && !pure.contains(token);
+                            is_call && (is_parameter || !self.expands_calls(word)) && !pure.contains(token);
+                        let starts_statement = matches!(before, None | Some(";"));
+                        found.declares |= depth == 0
+                            && starts_statement
+                            && after.is_some_and(|next| is_name(next) || next == "*")
+                            && word != "sizeof";
                         found.is_loose |= is_parameter && depth == 0;
                         found.names.extend((!is_parameter).then(|| token.clone()));
                     }
@@ -138,7 +214,11 @@ impl Definitions {
             .declarations
             .iter()
             .filter(|&(name, own)| other.declarations.get(name).is_some_and(|theirs| theirs != own));
-        macros.chain(declarations.map(|entry| entry.0)).map(String::as_str).collect()
+        macros
+            .chain(declarations.map(|entry| entry.0))
+            .map(String::as_str)
+            .chain((self.directives != other.directives).then_some(DIRECTIVES))
+            .collect()
     }
 
     /// `names`, and all that their definitions mention.

@@ -66,12 +66,13 @@ impl File {
             functions: BTreeMap::new(),
             debris: Vec::new(),
         };
-        macros.into_iter().for_each(|definition| file.add_macro(definition));
+        file.definitions.add_directives(&macros);
         let bodies = file.items(tree.root_node(), &source);
-        file.definitions.examine(&options.pure);
+        file.definitions.examine(&source, &options.pure);
         for (name, node) in bodies {
             let flow = match file.functions.contains_key(name) {
                 true => refuse(node, "the function is defined more than once, as under `#if`"),
+                false if started.elapsed() > options.timeout => refuse(node, "reading the file reached the time limit"),
                 false => Flow::new(node, &source, &file.definitions, &options.pure),
             };
             file.functions.insert(name.to_owned(), Function { line: tree::line(node), flow });
@@ -113,17 +114,6 @@ impl File {
             }
         }
         functions
-    }
-
-    fn add_macro(&mut self, definition: &str) {
-        let mut body = text::macro_tokens(definition);
-        let Some(name) = (!body.is_empty()).then(|| body.remove(0)) else { return };
-        let has_parameters =
-            definition.replace("\\\n", "").trim_start().strip_prefix(&name).is_some_and(|rest| rest.starts_with('('));
-        let end = body.iter().position(|token| token == ")").filter(|_| has_parameters);
-        let parameters =
-            end.map(|end| body.drain(..=end).filter(|token| !matches!(token.as_str(), "(" | "," | ")")).collect());
-        self.definitions.macros.entry(name).or_default().push((parameters, body));
     }
 
     fn add_declaration(&mut self, node: Node, source: &str) {

@@ -152,6 +152,13 @@ impl<'a> Builder<'a> {
                 pending.extend([field(next, "right")?, field(next, "left")?]);
                 continue;
             }
+            if next.kind() == "cast_expression"
+                && !is_loose
+                && self.tokens.key(field(next, "type")?.byte_range()) == "void"
+            {
+                pending.push(field(next, "value")?);
+                continue;
+            }
             let after = if pending.is_empty() { to } else { self.state() };
             self.act(next, self.tokens.key(next.byte_range()), std::mem::replace(&mut from, after), after)?;
         }
@@ -197,6 +204,9 @@ impl<'a> Builder<'a> {
                 [] => self.edge(from, Kind::Silent, to),
                 _ if !outer.is_in_block && self.tokens.any(node, |traits| traits.is_several) => {
                     return refuse(node, "a macro of several statements stands where one statement belongs");
+                }
+                _ if self.tokens.within(node.byte_range()).first().is_some_and(|first| first.traits.declares) => {
+                    return refuse(node, "a macro that declares a variable is not supported");
                 }
                 [expression, ..] => self.evaluate(expression, from, to)?,
             },
@@ -290,6 +300,9 @@ impl<'a> Builder<'a> {
                 matches!(inner.kind(), "macro_type_specifier" | "function_declarator" | "parenthesized_declarator")
             })
         };
+        if field(node, "type")?.kind() == "macro_type_specifier" && !context.is_outermost {
+            return refuse(node, "a macro as the type of a block's variable may act where the block ends");
+        }
         if specifiers.iter().any(|token| token.traits.has_effect || token.traits.is_several)
             || is_odd(field(node, "type")?)
             || all.is_empty()
@@ -299,7 +312,12 @@ impl<'a> Builder<'a> {
         for declarator in all {
             let shape =
                 if declarator.kind() == "init_declarator" { field(declarator, "declarator")? } else { declarator };
-            let has_variable_size = tree::descendants(shape).filter(|inner| inner.kind() == "identifier").count() > 1;
+            let sizes =
+                tree::layers(shape).filter_map(|layer| layer.child_by_field_name("size")).flat_map(tree::descendants);
+            let is_variable = |name: Node| {
+                name.kind() == "identifier" && self.tokens.source[name.byte_range()].contains(char::is_lowercase)
+            };
+            let has_variable_size = sizes.into_iter().any(is_variable);
             let is_array = tree::layers(shape).any(|layer| layer.kind() == "array_declarator");
             let value = declarator.child_by_field_name("value");
             let key = match (declared(shape), value) {

@@ -17,7 +17,13 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, String> {
                 .collect()
         })
     };
-    Ok(text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
+    // Compilers join lines at a backslash before trailing space too, and within the marks of a comment.
+    let lines: Vec<&str> = text
+        .split('\n')
+        .map(|line| Some(line.trim_end()).filter(|line| line.ends_with('\\')).unwrap_or(line))
+        .collect();
+    Ok(lines.join("\n").replace("*\\\n/", "*/\n").replace("/\\\n*", "/*\n").replace("/\\\n/", "//\\\n"))
 }
 
 /// `text` with `sizeof(…)` around one argument of each call of `name`. That argument is a type,
@@ -69,11 +75,11 @@ fn logical_line(text: &str) -> usize {
     at
 }
 
-/// `text` as the parser should see it, and what follows each `#define`. The parser misreads a
+/// `text` as the parser should see it, and each directive with its line. The parser misreads a
 /// macro with a comment in it, so only the directive is left. Line markers go too, since a
 /// preprocessor leaves them even within an expression.
-pub(crate) fn without_macros(mut text: &str) -> (String, Vec<&str>) {
-    let (mut kept, mut macros) = (String::with_capacity(text.len()), Vec::new());
+pub(crate) fn without_macros(mut text: &str) -> (String, Vec<(usize, &str)>) {
+    let (mut kept, mut macros, mut number) = (String::with_capacity(text.len()), Vec::new(), 1);
     while !text.is_empty() {
         let (line, rest) = text.split_at(logical_line(text));
         let mut start = line.trim_start();
@@ -81,10 +87,11 @@ pub(crate) fn without_macros(mut text: &str) -> (String, Vec<&str>) {
             start = after.trim_start();
         }
         let directive = start.strip_prefix('#').map_or("", str::trim_start);
-        let definition = directive.strip_prefix("define").filter(|rest| rest.starts_with([' ', '\t', '\\']));
-        if definition.is_some() || directive.starts_with("line") || directive.starts_with(|c: char| c.is_ascii_digit())
-        {
-            macros.extend(definition.inspect(|_| kept += "#define _"));
+        let is_definition = directive.strip_prefix("define").is_some_and(|rest| rest.starts_with([' ', '\t', '\\']));
+        macros.extend((!directive.is_empty()).then_some((number, directive)));
+        number += 1 + line.matches('\n').count();
+        if is_definition || directive.starts_with("line") || directive.starts_with(|c: char| c.is_ascii_digit()) {
+            kept += if is_definition { "#define _" } else { "" };
             kept.extend(line.matches('\n'));
         } else {
             kept += line;

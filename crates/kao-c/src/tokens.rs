@@ -22,7 +22,9 @@ pub(crate) struct Traits {
     pub is_loose: bool,
     /// A macro that is several statements.
     pub is_several: bool,
-    /// A macro that sees how numbers are spelled.
+    /// A macro that may declare a variable.
+    pub declares: bool,
+    /// A macro that sees how its arguments are spelled and spaced.
     spells: bool,
     /// A variable that is declared as an integer or a pointer.
     pub is_integer: bool,
@@ -61,6 +63,7 @@ struct Reader<'a> {
     /// The traits that the token at a byte has from the expression that it is part of.
     from_context: FxHashMap<usize, Traits>,
     statics: FxHashMap<String, usize>,
+    last_written: (usize, String),
 }
 
 impl<'a> Tokens<'a> {
@@ -71,7 +74,7 @@ impl<'a> Tokens<'a> {
         pure: &'a [String],
     ) -> Modelled<Self> {
         let tokens = Tokens { source, all: Vec::new(), outside: BTreeSet::new() };
-        let (bindings, declaring, from_context, statics) = Default::default();
+        let (bindings, declaring, from_context, statics, last_written) = Default::default();
         let mut reader = Reader {
             tokens,
             definitions,
@@ -81,6 +84,7 @@ impl<'a> Tokens<'a> {
             declaring,
             from_context,
             statics,
+            last_written,
         };
         let layers = function.child_by_field_name("declarator").into_iter().flat_map(tree::layers);
         let list = layers.filter_map(|layer| layer.child_by_field_name("parameters")).last();
@@ -95,7 +99,11 @@ impl<'a> Tokens<'a> {
                 let is_computed = String::from_utf8_lossy(before).replace(' ', "").contains("goto*");
                 return refuse(
                     node,
-                    if is_computed { "a computed goto is not supported" } else { "there is a parse error" },
+                    if is_computed {
+                        "a computed goto is not supported"
+                    } else {
+                        "there is a parse error; if a macro causes it, compare the output of `cc -E`"
+                    },
                 );
             }
             if is_token(node) { reader.token(node)? } else { reader.note(node, function)? }
@@ -116,7 +124,7 @@ impl<'a> Tokens<'a> {
     pub fn key(&self, bytes: Range<usize>) -> String {
         let tokens = self.within(bytes.clone());
         let key = tokens.iter().map(|token| token.spelling.as_str()).collect::<Vec<_>>().join(" ");
-        let spelled = || tokens.iter().map(|token| &self.source[token.bytes.clone()]).collect::<String>();
+        let spelled = || self.source[bytes].split_whitespace().collect::<Vec<_>>().join(" ");
         if tokens.iter().any(|token| token.traits.spells) { format!("{key} ⟨{}⟩", spelled()) } else { key }
     }
 }
@@ -171,11 +179,10 @@ impl<'a> Reader<'a> {
             "call_expression" => {
                 let callee = field("function").map_or("", |callee| self.text(callee));
                 let is_pure = self.pure.iter().any(|name| name == callee) && self.binding(callee).is_none();
-                let is_macro = self
-                    .definitions
-                    .macros
-                    .get(callee)
-                    .is_some_and(|all| all.iter().all(|definition| definition.0.is_some()));
+                if self.is_type(callee) {
+                    return refuse(node, "a declaration with its name in brackets is not supported");
+                }
+                let is_macro = self.definitions.expands_calls(callee);
                 // `(T)(x)` may parse as a call, too.
                 let is_pure = is_pure
                     || callee
@@ -204,10 +211,16 @@ impl<'a> Reader<'a> {
 
     fn token(&mut self, node: Node<'a>) -> Modelled<()> {
         let (text, mut traits) = (self.text(node), self.from_context.remove(&node.start_byte()).unwrap_or_default());
-        if is_opaque_jump(text)
-            && (!text.contains("cleanup")
-                || self.tokens.all.iter().rev().take(8).any(|token| token.spelling.starts_with("__attribute")))
-        {
+        let in_attribute = || {
+            self.tokens
+                .all
+                .iter()
+                .rev()
+                .take(32)
+                .take_while(|token| token.spelling != ";")
+                .any(|token| token.spelling.starts_with("__attribute") || token.spelling == "[[")
+        };
+        if is_opaque_jump(text) || (matches!(text, "cleanup" | "__cleanup__") && in_attribute()) {
             return refuse(
                 node,
                 if text.contains("asm") {
@@ -237,6 +250,8 @@ impl<'a> Reader<'a> {
                     .to_owned()
             }
             _ => {
+                traits.is_defined = matches!(text, "true" | "false" | "NULL" | "nullptr")
+                    && self.definitions.declarations.contains_key(text);
                 self.tokens.outside.extend((!self.tokens.outside.contains(text)).then(|| text.to_owned()));
                 text.to_owned()
             }
@@ -246,27 +261,30 @@ impl<'a> Reader<'a> {
             if behaviour.steers {
                 return refuse(node, format!("the macro `{text}` jumps, or is part of a statement"));
             }
-            traits.has_effect |= behaviour.has_effect;
+            // Above its definition a macro's name may be a function's.
+            traits.has_effect |= behaviour.has_effect || tree::line(node) < behaviour.since;
+            traits.declares = behaviour.declares;
             traits.may_fault |= behaviour.may_fault;
             traits.is_loose |= behaviour.is_loose;
             (traits.is_several, traits.spells, traits.is_defined, traits.is_integer) =
                 (behaviour.is_several, behaviour.spells, true, false);
-            // The locals that its body names are part of what it means here.
-            spelling.extend(
-                behaviour
-                    .names
-                    .iter()
-                    .filter_map(|name| self.binding(name))
-                    .map(|bound| format!("⟨{}⟩", bound.spelling)),
-            );
+            spelling += &self.context_of_macro(text, node);
         }
         // A long string may be split anywhere, except within or just after a numeric escape.
         if let Some(last) =
             self.tokens.all.last_mut().filter(|last| last.spelling.starts_with('"') && text.starts_with('"'))
         {
-            let after_escape = last.spelling.rsplit_once('\\').map_or("", |split| split.1);
-            if !after_escape.starts_with(|c: char| c.is_ascii_digit() || c == 'x')
-                || !after_escape[1..].trim_end_matches('"').chars().all(|c| c.is_ascii_hexdigit())
+            let end = last
+                .spelling
+                .bytes()
+                .rev()
+                .skip(1)
+                .take(64)
+                .skip_while(u8::is_ascii_hexdigit)
+                .take(2)
+                .collect::<Vec<_>>();
+            if !matches!(end[..], [b'\\', ..] | [b'x', b'\\'])
+                || matches!(last.spelling.as_bytes(), [.., b'\\', b'\\', b'"'])
             {
                 last.spelling.pop();
                 last.spelling += &text[1..];
@@ -277,23 +295,49 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// What a macro's meaning depends on at `node`: the locals that its body names, and which of
+    /// several definitions is in force.
+    fn context_of_macro(&self, name: &str, node: Node) -> String {
+        let Some(behaviour) = self.definitions.behaviour(name) else { return String::new() };
+        let context = |name: &str| match (self.binding(name), self.definitions.lines.get(name)) {
+            (_, Some(lines)) if lines.len() > 1 => {
+                format!("⟨{}⟩", lines.partition_point(|&line| line < tree::line(node)))
+            }
+            (Some(bound), _) => format!("⟨{}⟩", bound.spelling),
+            _ => String::new(),
+        };
+        behaviour.names.iter().map(String::as_str).chain([name]).map(context).collect()
+    }
+
     fn bind(&mut self, name: String, declaration: Node, declarator: Option<Node>) {
         let source = self.tokens.source;
-        let first = declarators(declaration).first().map_or(declaration.start_byte(), Node::start_byte);
+        let first =
+            declaration.child_by_field_name("declarator").map_or(declaration.start_byte(), |first| first.start_byte());
         let specifiers = self.tokens.key(declaration.start_byte()..first);
         let words: FxHashSet<&str> = specifiers.split(' ').collect();
         let is_static = words.contains("static") || words.contains("_Thread_local") || words.contains("__thread");
-        // A static variable is set once, so its first value is part of what it is.
+        // A static variable is set once, so its first value is part of what it is. So too where
+        // the value gives the type.
+        let is_inferred = words.contains("__auto_type") || words.contains("auto");
         let shape = declarator.map(|whole| {
-            if whole.kind() == "init_declarator" && !is_static { whole.child(0).unwrap_or(whole) } else { whole }
+            if whole.kind() == "init_declarator" && !is_static && !is_inferred {
+                whole.child(0).unwrap_or(whole)
+            } else {
+                whole
+            }
         });
-        let spell = |token: &str| {
-            self.binding(token).filter(|_| token != name).map_or_else(
-                || literal::integer(token).map_or(token.to_owned(), |literal| literal.1),
-                |bound| bound.spelling.clone(),
-            )
+        let spell = |token: &str| match self.binding(token).filter(|_| token != name) {
+            Some(bound) => bound.spelling.clone(),
+            None => literal::integer(token)
+                .map_or_else(|| token.to_owned() + &self.context_of_macro(token, declaration), |literal| literal.1),
         };
-        let written = spellings(shape.unwrap_or(declaration), source).map(spell).collect::<Vec<_>>().join(" ");
+        let whole = shape.unwrap_or(declaration);
+        // All the enumerators of one list share its text.
+        let written = match &self.last_written {
+            (id, written) if *id == whole.id() => written.clone(),
+            _ => digest(&spellings(whole, source).map(spell).collect::<Vec<_>>().join(" ")),
+        };
+        self.last_written = (whole.id(), written.clone());
         let mut spelling = format!(
             "{name}⟨{}⟩",
             digest(&format!("{specifiers} {written} {}", self.bindings.get(&name).map_or(0, Vec::len)))
@@ -322,9 +366,10 @@ impl<'a> Reader<'a> {
                     | "size_t"
                     | "ssize_t"
                     | "ptrdiff_t"
-            ) || (word.ends_with("_t")
-                && (word.starts_with("int") || word.starts_with("uint"))
-                && word.contains(|c: char| c.is_ascii_digit()))
+            ) || matches!(
+                word.trim_start_matches('u'),
+                "int8_t" | "int16_t" | "int32_t" | "int64_t" | "intptr_t" | "intmax_t"
+            )
         };
         let is_integer = declarator.is_none()
             || outermost == Some("pointer_declarator")

@@ -38,6 +38,8 @@ fn rewrites_that_keep_the_reads_are_the_same_throughout() {
         ("a ( /* why */ 0x10, 1UL ) ; // so\n", "a(16, 1lu);"),
         ("a(-1, \"one \" \"two\");", "a(- 01, \"one two\");"),
         ("a();", "a(); return;"),
+        ("(void) a(); if (0 == (p && q)) b();", "a(); if (!(p && q)) b();"),
+        ("char s[SIZE]; int t = 0;", "int t = 0; char s[SIZE];"),
         ("if (p && q) a(); else b();", "if (p) { if (q) a(); else b(); } else b();"),
         ("if (!(p || q)) a();", "if (!p && !q) a();"),
         ("if (p ? q : r) a();", "if (p) { if (q) a(); } else if (r) a();"),
@@ -186,7 +188,7 @@ fn notes_say_what_same_does_not_vouch_for() {
         format!("#define N 1\n#define SIZE (N)\ntypedef int S;{body}").as_bytes(),
         format!("#define N 2\n#define SIZE ( N )\ntypedef long S;{body}").as_bytes(),
     );
-    assert!(found.alone == Alone::Same && found.notes[0].contains("`N`, `S`,"), "{found:?}");
+    assert!(found.alone == Alone::Same && found.notes[0].contains("`N`, `S`, which"), "{found:?}");
 }
 
 #[test]
@@ -223,4 +225,44 @@ fn depth_and_length_cost_no_stack() {
         Alone::Same,
         Shared::Same,
     );
+}
+
+/// Each line is what stands before the function, an old body and a new one that behaves otherwise.
+#[test]
+fn macros_and_types_do_not_hide_a_difference() {
+    let twice = ("if (GET() && GET()) a();", "if (GET()) a();");
+    let cases = [
+        ("#define READ next\n#define GET() READ()", twice),
+        ("#define GET() GET()", twice),
+        ("#ifdef STUB\n#define GET() 0\n#endif", twice),
+        ("#define GET() 0\n#undef GET", twice),
+        ("#define GET c = next()", ("if (GET && y) a();", "if (GET) if (y) a();")),
+        ("#define LOCAL int x = 0", ("{ LOCAL; x = 1; }", "{ LOCAL; } x = 1;")),
+        ("typedef int T;", ("{ T (x); x = 1; }", "{ T (x); } x = 1;")),
+        ("#define K k", ("{ enum { k }; static int s = K; a(s); }", "{ enum { k }; } { static int s = K; a(s); }")),
+        ("", ("{ [[gnu::cleanup(done)]] int v = 0; a(); } b();", "{ [[gnu::cleanup(done)]] int v = 0; a(); b(); }")),
+        ("", ("{ g_auto(int) v = 0; a(); } b();", "{ g_auto(int) v = 0; a(); b(); }")),
+        (
+            "typedef float intensity32_t;",
+            ("intensity32_t v = g(); if (v >= 1) a();", "intensity32_t v = g(); if (!(v < 1)) a();"),
+        ),
+        ("#define S(e) puts(#e)", ("S(a+b);", "S(a + b);")),
+        ("", ("// so \\ \na();", "a();")),
+        ("", ("/* *\\\n/ a(); /* */", "")),
+        ("enum { true, false };", ("if (true) a();", "a();")),
+        ("", ("switch (y) { case 0x100000001L: a(); }", "if (y == 0x100000001L) a();")),
+        ("", ("{ __auto_type v = 1; v = 2.5; a(v); }", "{ __auto_type v = 1; } { __auto_type v = 2.5; a(v); }")),
+    ];
+    for (before, (old, new)) in cases {
+        let [old, new] = [old, new].map(|body| format!("{before}\nvoid f() {{\n{body}\n}}\n"));
+        assert_ne!(files(old.as_bytes(), new.as_bytes()).alone, Alone::Same, "{old}");
+    }
+    let [old, new] = [twice.0, twice.1].map(|body| format!("void f() {{ {body} }}\n#define GET() 0\n"));
+    assert_eq!(files(old.as_bytes(), new.as_bytes()).alone, Alone::Differs);
+    let (first, second, body) = ("#define N 1\n", "#undef N\n#define N 2\n", "void f() { a(N); }\n");
+    assert_eq!(
+        files([first, body, second].concat().as_bytes(), [first, second, body].concat().as_bytes()).alone,
+        Alone::Differs
+    );
+    assert!(files(body.as_bytes(), format!("#pragma pack(1)\n{body}").as_bytes()).notes[0].contains("#pragma"));
 }

@@ -200,7 +200,13 @@ fn report<'a>(output: &Output, format: Format, file: &str, statement: Statement,
             }
             _ => {}
         }
-        columns.join("  ").trim_end().to_owned() + "\n" + &render::explanation(output, outcome)
+        let mut text = columns.join("  ").trim_end().to_owned() + "\n" + &render::explanation(output, outcome);
+        if matches!(outcome.verdict(), Verdict::Unknown(Reason::Hypothesis(_)))
+            && !statement.undeclared().actions().is_empty()
+        {
+            text += &format!("{}if an undeclared name in it is a condition, declare that with `obs`\n", render::INDENT);
+        }
+        text
     };
     Done::Decided { text, line, outcome: Box::new(decided), status }
 }

@@ -25,7 +25,7 @@ pub fn read_up_to(path: &Path, limit: usize) -> Result<Vec<u8>, Failure> {
     };
     let unreadable = |error: io::Error| {
         let help = match error.kind() {
-            io::ErrorKind::IsADirectory => "name the files in it, as in `folder/*.kao`",
+            io::ErrorKind::IsADirectory => "name the files in it",
             io::ErrorKind::NotFound if name(path).contains('=') => {
                 "to decide a claim directly, write `kao check -e 'CLAIM'`"
             }

@@ -5,7 +5,7 @@ use std::path::Path;
 use kao::{Outcome, Reader, Verdict};
 use serde::Serialize;
 
-use crate::arguments::Nfa;
+use crate::arguments::{Limits, Nfa};
 use crate::diagnostic::Failure;
 use crate::output::{Output, json_line};
 use crate::{Status, input, render};
@@ -23,10 +23,11 @@ struct Record<'a> {
 }
 
 pub fn run(arguments: &Nfa, output: &Output) -> Result<Status, Failure> {
-    let memory = arguments.search.threads.limits.memory;
+    let Limits { timeout, memory } = arguments.search.threads.limits;
     let read = |path: &Path| {
         Reader::new()
             .memory(memory)
+            .timeout(timeout)
             .mata(input::read(path, memory)?)
             .map_err(|error| Failure::of(&input::name(path), &error))
     };

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use crate::relation::{Pair, Reading};
-use crate::trace::Trace;
 use crate::{Doubt, Result, require};
 
 #[derive(Deserialize)]
@@ -41,7 +40,8 @@ pub(crate) enum Verdict {
 #[derive(Deserialize)]
 pub(crate) struct Counterexample {
     pub side: Side,
-    pub trace: Trace,
+    /// Read only when it is checked, since it may be nested too deeply for that.
+    pub trace: Box<serde_json::value::RawValue>,
 }
 
 #[derive(Clone, Copy, Deserialize)]

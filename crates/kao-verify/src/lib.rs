@@ -131,8 +131,12 @@ fn confirm_refutation(terms: &Terms, claim: Claim, theory: Theory, entry: &Entry
         Side::Right => (claim.right, claim.left, Relation::AtMost),
     };
     require(claim.relation != harmless, || "the claim allows that side to have more traces".into())?;
+    let trace = serde_json::from_str(counterexample.trace.get()).map_err(|error| match error.to_string() {
+        text if text.starts_with("recursion") => Doubt::NotCovered("the trace is nested too deeply".into()),
+        _ => Doubt::Wrong("the trace is not well formed".into()),
+    })?;
     let contains = if theory.is_concurrent() { pomset::contains } else { trace::contains };
-    let contains = |term| contains(terms, term, &counterexample.trace, theory, limits);
+    let contains = |term| contains(terms, term, &trace, theory, limits);
     require(contains(has)?, || "the side that is said to have the trace lacks it".into())?;
     require(!contains(lacks)?, || "the side that is said to lack the trace has it".into())
 }

@@ -332,3 +332,11 @@ fn hypotheses_are_neither_invented_nor_ignored() {
         assert_wrong(verify_as(&file(theory, "a; b = b; a given a; b = b; a"), refutation), "unused");
     }
 }
+
+#[test]
+fn a_pomset_too_deep_to_check_leaves_the_other_claims_covered() {
+    let source = format!("check a = a refute {}c{} <= a", "(a || (b; ".repeat(40), "))".repeat(40));
+    let certificate = certify(&source, Algorithm::Auto);
+    assert!(matches!(verify(&source, &certificate), Err(Doubt::NotCovered(_))));
+    assert_eq!(verify("check a = a", &certificate), Ok(vec![true]));
+}

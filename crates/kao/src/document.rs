@@ -76,6 +76,7 @@ impl Source {
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     pub(crate) options: Options,
+    pub(crate) timeout: Option<std::time::Duration>,
 }
 
 type Parse = fn(&str, &Options) -> Result<kao_syntax::Document, Box<SyntaxError>>;
@@ -101,6 +102,13 @@ impl Reader {
     /// Refuses input that would take more than `bytes` of memory.
     pub fn memory(mut self, bytes: usize) -> Reader {
         self.options.memory = bytes;
+        self
+    }
+
+    /// Limits the reasoning that reading a `.mata` file can take, as with `%Epsilon` over bits. The
+    /// default is a minute. All other reading takes time in proportion to the input.
+    pub fn timeout(mut self, timeout: std::time::Duration) -> Reader {
+        self.timeout = Some(timeout);
         self
     }
 

@@ -62,7 +62,8 @@ fn select(terms: &Terms, formula: TermId) -> Option<Selection> {
 impl File {
     /// The initial or the accepting states.
     fn marked_states(&self, which: usize) -> Parsed<Vec<u32>> {
-        let mut states = self.listed[which].clone();
+        // The union of the formulas: the states that one selects, and all but those that each leaves out.
+        let (mut states, mut left_out) = (self.listed[which].clone(), None::<BTreeSet<u32>>);
         for formula in &self.described[which] {
             let selection = select(&self.state_terms, formula.term).ok_or_else(|| {
                 SyntaxError::new(
@@ -71,58 +72,63 @@ impl File {
                     "list states with spaces or `|`",
                 )
             })?;
-            let is_named = |state| {
-                self.state_terms.names.find(self.states.text(state)).is_some_and(|name| selection.names.contains(&name))
-            };
-            states.extend(
-                self.states
-                    .ids()
-                    .filter(|&state| is_named(state) != selection.complemented)
-                    .map(|state| state.index() as u32),
-            );
+            let named = selection
+                .names
+                .iter()
+                .filter_map(|&name| Some(self.states.find(self.state_terms.names.text(name))?.index() as u32));
+            if selection.complemented {
+                left_out =
+                    Some(named.filter(|state| left_out.as_ref().is_none_or(|so_far| so_far.contains(state))).collect());
+            } else {
+                states.extend(named);
+            }
         }
+        states.extend(
+            left_out
+                .iter()
+                .flat_map(|left_out| (0..self.states.ids().len() as u32).filter(|state| !left_out.contains(state))),
+        );
         Ok(states)
     }
 
-    /// The symbols of a formula in `@NFA-explicit`. A symbol that is a number is known by its value.
-    fn symbols(&mut self, formula: Formula) -> Parsed<Vec<NameId>> {
+    /// The symbols of a formula in `@NFA-explicit`.
+    fn symbols(&self, formula: Formula) -> Parsed<Vec<NameId>> {
         let refuse = |message, help| Err(SyntaxError::new(formula.span, message, help));
-        let symbols = match (select(&self.terms, formula.term), &self.alphabet) {
-            (None, _) => {
-                return refuse(
-                    "a conjunction of symbols is not supported",
-                    "join symbols with `|`, or put one name in double quotes",
-                );
-            }
-            (Some(Selection { names, complemented: false }), _) => Vec::from_iter(names),
+        match (select(&self.terms, formula.term), &self.alphabet) {
+            (None, _) => refuse(
+                "a conjunction of symbols is not supported",
+                "join symbols with `|`, or put one name in double quotes",
+            ),
+            (Some(Selection { names, complemented: false }), _) => Ok(Vec::from_iter(names)),
             (Some(selection), Some(all)) => {
-                all.iter().copied().filter(|name| !selection.names.contains(name)).collect()
+                Ok(all.iter().copied().filter(|name| !selection.names.contains(name)).collect())
             }
-            _ => {
-                return refuse(
-                    "this stands for all symbols but some, and the alphabet is not listed",
-                    "list it with `%Alphabet-enum`",
-                );
-            }
-        };
-        let by_value = |name: NameId| match self.terms.names.text(name).parse::<u128>() {
-            Ok(number) if self.has_numbers => self.terms.names.intern(&number.to_string()),
-            _ => name,
-        };
-        Ok(symbols.into_iter().map(by_value).collect())
+            _ => refuse(
+                "this stands for all symbols but some, and the alphabet is not listed",
+                "list it with `%Alphabet-enum`",
+            ),
+        }
     }
 
-    fn explicit_marks(&mut self) -> Parsed<Vec<Vec<Mark>>> {
-        let mut silent = BTreeSet::new();
-        for formula in self.epsilons.clone() {
-            silent.extend(self.symbols(formula)?);
+    fn explicit_marks(&self, budget: &Budget) -> Parsed<Work<Vec<Vec<Mark>>>> {
+        let (mut silent, mut all, mut account) = (BTreeSet::new(), Vec::new(), budget.account());
+        for (place, &formula) in self.epsilons.iter().chain(&self.labels).enumerate() {
+            let symbols = self.symbols(formula)?;
+            account.add(24 + 16 * symbols.len());
+            if let Err(stop) = budget.spend(10 + 4 * symbols.len()) {
+                return Ok(Err(stop));
+            } else if place < self.epsilons.len() {
+                silent.extend(symbols);
+            } else {
+                all.push(
+                    symbols
+                        .into_iter()
+                        .map(|name| if silent.contains(&name) { Mark::Silent } else { Mark::Action(name) })
+                        .collect(),
+                );
+            }
         }
-        let mark = |name| if silent.contains(&name) { Mark::Silent } else { Mark::Action(name) };
-        self.labels
-            .clone()
-            .into_iter()
-            .map(|formula| Ok(self.symbols(formula)?.into_iter().map(mark).collect()))
-            .collect()
+        Ok(Ok(all))
     }
 
     /// A formula is silent if it shares a vector with `%Epsilon`, an action if it has that action's
@@ -160,7 +166,7 @@ impl File {
         self.state_terms.names.ids().for_each(|name| _ = self.states.intern(self.state_terms.names.text(name)));
         let (initial, accepting) = (self.marked_states(0)?, self.marked_states(1)?);
         self.check_names()?;
-        let marks = if self.is_bits { self.bit_marks(budget) } else { Ok(self.explicit_marks()?) };
+        let marks = if self.is_bits { self.bit_marks(budget) } else { self.explicit_marks(budget)? };
         Ok(marks.and_then(|marks| {
             let mut graph = Graph {
                 states: self.states.ids().len() as u32,
@@ -185,8 +191,19 @@ impl File {
         }))
     }
 
-    /// Refuses a symbol that the alphabet leaves out, and a state among the bits of a label.
+    /// Refuses a state or symbol that an enumeration leaves out, and a state among the bits of a label.
     fn check_names(&self) -> Parsed<()> {
+        if let Some((span, listed)) = &self.enumerated {
+            let listed = BTreeSet::from_iter(listed);
+            if let Some(other) = self.states.ids().find(|state| !listed.contains(&(state.index() as u32))) {
+                let shown: String = self.states.text(other).chars().take(40).collect();
+                return Err(SyntaxError::new(
+                    *span,
+                    format!("the state `{shown}` is used, and is not listed here"),
+                    "add it, or mend its spelling",
+                ));
+            }
+        }
         let known = self.alphabet.as_ref().map(|alphabet| {
             let silent = self.terms.subterms(&self.epsilons.iter().map(|epsilon| epsilon.term).collect::<Vec<_>>());
             let silent = silent

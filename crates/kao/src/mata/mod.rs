@@ -29,6 +29,8 @@ pub struct Nfa {
     /// Whether letters are vectors of bits, and whether some of those stand for actions.
     has_bits: bool,
     has_actions: bool,
+    /// Whether a symbol that is a number is known by its value.
+    has_numbers: bool,
 }
 
 impl Reader {
@@ -37,10 +39,12 @@ impl Reader {
         let text = kao_syntax::decode(content.into()).map_err(|(text, error)| Error::at(&text, *error))?;
         let file = read::read(&text, self.options.memory).map_err(|error| Error::at(&text, *error))?;
         let (has_bits, has_actions) = (file.is_bits, !file.is_bits || file.actions.is_some());
-        let budget = Checker::new().memory(self.options.memory).budget();
+        let has_numbers = file.has_numbers;
+        let budget =
+            self.timeout.into_iter().fold(Checker::new().memory(self.options.memory), Checker::timeout).budget();
         let graph = file.into_graph(&budget).map_err(|error| Error::at(&text, *error))?;
         let (terms, graph) = graph.map_err(|stop| Reason::of(stop, &budget))?;
-        Ok(Nfa { terms, graph: Arc::new(graph), has_bits, has_actions })
+        Ok(Nfa { terms, graph: Arc::new(graph), has_bits, has_actions, has_numbers })
     }
 }
 
@@ -76,13 +80,21 @@ impl Checker {
                 .filter_map(|&mark| if let Mark::Test(test) = mark { Some(test) } else { None })
                 .collect();
             let mut tests = terms.import(&right.terms, &tests).into_iter();
-            let mut import = |&mark: &Mark| match mark {
-                Mark::Silent => mark,
-                Mark::Action(name) => Mark::Action(terms.names.intern(right.terms.names.text(name))),
-                Mark::Test(_) => tests.next().map_or(mark, Mark::Test),
+            let mut import = |nfa: &Nfa, mark: Mark| match mark {
+                Mark::Action(name) => {
+                    let text = nfa.terms.names.text(name);
+                    let number = text.parse::<u128>().ok().filter(|_| left.has_numbers || right.has_numbers);
+                    Mark::Action(terms.names.intern(number.map(|number| number.to_string()).as_deref().unwrap_or(text)))
+                }
+                other => other,
             };
-            let marks: Vec<Mark> = right.graph.marks.iter().map(&mut import).collect();
-            let graphs = [left.graph.view(), graph::View { graph: &right.graph, marks: &marks }];
+            let own: Vec<Mark> = left.graph.marks.iter().map(|&mark| import(left, mark)).collect();
+            let other = |&mark: &Mark| {
+                if let Mark::Test(_) = mark { tests.next().map_or(mark, Mark::Test) } else { import(right, mark) }
+            };
+            let others: Vec<Mark> = right.graph.marks.iter().map(other).collect();
+            let graphs =
+                [graph::View { graph: &left.graph, marks: &own }, graph::View { graph: &right.graph, marks: &others }];
             Ok(Outcome::new(graph::compare(self, &terms, graphs, relation, theory, budget)?, theory))
         }))
     }

@@ -21,6 +21,8 @@ pub(super) struct File {
     pub listed: [Vec<u32>; 2],
     pub described: [Vec<Formula>; 2],
     pub state_terms: Terms,
+    /// Where `%States-enum` first stands, and its states.
+    pub enumerated: Option<(Span, Vec<u32>)>,
     /// The labels, as formulas over symbols or bits, and the edges by the label's place.
     pub terms: Terms,
     pub labels: Vec<Formula>,
@@ -186,17 +188,30 @@ impl File {
             tokens::formula(values, terms)
                 .map(|term| Formula { term, span: Span::new(values[0].span.start, values[values.len() - 1].span.end) })
         };
+        for value in values.iter().filter(|_| matches!(&text[key.start..key.end], "%Initial" | "%Final" | "%Epsilon")) {
+            match &value.kind {
+                Kind::Name(name, false) if name == "true" || name == "false" => {
+                    return Err(unsupported(
+                        "the bare word",
+                        text,
+                        value.span,
+                        r"write `\true` or `\false`, or quote a name",
+                    ));
+                }
+                Kind::Name(name, false) if name.contains(',') => {
+                    return Err(unsupported(
+                        "the comma in",
+                        text,
+                        value.span,
+                        "separate names with spaces, or quote one that has a comma",
+                    ));
+                }
+                _ => {}
+            }
+        }
         match &text[key.start + 1..key.end] {
             name @ ("Initial" | "Final") if is_list => {
                 for value in values {
-                    if matches!(&value.kind, Kind::Name(name, false) if name == "true" || name == "false") {
-                        return Err(unsupported(
-                            "the bare word",
-                            text,
-                            value.span,
-                            r"write `\true` or `\false`, or quote a state's name",
-                        ));
-                    }
                     let state = self.state(value)?;
                     self.listed[usize::from(name == "Final")].push(state);
                 }
@@ -210,7 +225,10 @@ impl File {
                 }
             }
             "Epsilon" => self.epsilons.push(formula(values, &mut self.terms)?),
-            "States-enum" => values.iter().try_for_each(|value| self.state(value).map(drop))?,
+            "States-enum" => {
+                let states = values.iter().map(|value| self.state(value)).collect::<Parsed<Vec<_>>>()?;
+                self.enumerated.get_or_insert_with(|| (key, Vec::new())).1.extend(states);
+            }
             name @ ("Alphabet-enum" | "Actions") => {
                 let symbols = values.iter().map(|value| {
                     self.terms.names.intern(value.name().unwrap_or(&text[value.span.start..value.span.end]))

@@ -35,7 +35,7 @@ fn explicit_files_mean_what_the_format_says() {
     );
     means("%Initial s\n%Final !s & !t\ns a t\nt b u\nu c v", "a; b; (1 + c)");
     means("%Initial s | t\n%Final (!s & !t) & !u\ns a t\nt b u\nu c v", "(1 + a); b; c");
-    means("%States-enum s w\n%Initial \\true\n%Final !(s | t)\ns a t", "1");
+    means("%States-enum s t w\n%Initial \\true\n%Final !(s | t)\ns a t", "1");
     means("%Initial s & !t\n%Final t\ns e u\nu a t\nt f u\n%Epsilon e | f", "a; a*");
     means("%Initial s\n%Final t\ns a | b t\nt !a & !b t\nt \\false s\n%Alphabet-enum a b c", "(a + b); c*");
     means("%Alphabet-numbers\n%Initial s\n%Final t\ns 007 t", "\"7\"");
@@ -67,6 +67,9 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         (explicit("%Final s & t"), "alternation"),
         (explicit("%Final !s !t"), "not well formed"),
         (explicit("%Final true"), "bare word"),
+        (explicit("%Final !true"), "bare word"),
+        (explicit("%Final s,t"), "comma"),
+        (explicit("%States-enum t"), "`s` is used"),
         (explicit("s t"), "not complete"),
         (explicit("s a b t"), "not well formed"),
         (explicit("s [a-z] t"), "character class"),
@@ -86,6 +89,18 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         let error = Reader::new().mata(text.as_str()).map(drop).unwrap_err();
         assert!(error.location().unwrap().line() == 3 && format!("{error:?}").contains(words), "{text}: {error:?}");
     }
+    let padded = |key: &str| nfa(&explicit(&format!("%Final t\ns 01 t\n{key}")));
+    assert!(Checker::new().nfa_equal(&padded(""), &padded("%Alphabet-numbers")).unwrap().holds());
+    let symbols: String = (0..2000).map(|n| format!(" a{n}")).collect();
+    let edges: String = (0..2000).map(|n| format!("s !a{n} s\n")).collect();
+    assert!(
+        Reader::new()
+            .memory(4 << 20)
+            .mata(explicit(&format!("%Alphabet-enum{symbols}\n{edges}")))
+            .unwrap_err()
+            .limit()
+            .is_some()
+    );
     assert!(Checker::new().nfa_equal(&nfa(&explicit("s a s")), &nfa(&bits(""))).is_err());
 }
 
