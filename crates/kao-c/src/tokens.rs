@@ -199,9 +199,12 @@ impl<'a> Reader<'a> {
 
                 if named.is_some_and(|parts| !self.is_type(self.text(parts[0]))) {
                     let operand = field("value").map_or("", |value| self.text(value));
+                    // Arithmetic binds more tightly than any comparison, so taking it for a cast
+                    // misleads only under a `!`.
+                    let is_negated = self.tokens.all.last().is_some_and(|last| last.spelling == "!");
                     let traits = self.context(Some(node));
                     traits.has_effect |= operand.starts_with('(');
-                    traits.is_loose |= operand.starts_with(['&', '*', '+', '-']);
+                    traits.is_loose |= operand.starts_with('&') || (is_negated && operand.starts_with(['*', '+', '-']));
                 }
             }
             _ => {}

@@ -195,7 +195,13 @@ impl<'a> Lexer<'a> {
         let rest = &self.text[at..];
         let character = rest.chars().next().unwrap_or(' ');
         let token = match character {
-            '#' => return Ok((None, rest.find(ends_line).unwrap_or(rest.len()))),
+            '#' => {
+                let line = &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
+                return Ok((
+                    None,
+                    if line.is_ascii() { line.len() } else { line.find(ends_line).unwrap_or(line.len()) },
+                ));
+            }
             _ if character.is_whitespace() || is_invisible(character) || rest == "\x1a" => {
                 self.line += usize::from(ends_line(character) && !rest.starts_with("\r\n"));
                 return Ok((None, character.len_utf8()));

@@ -61,7 +61,10 @@ pub struct Certificate {
 impl Certificate {
     /// Reads a certificate. One that is damaged or cut short is wrong as a whole.
     pub fn parse(text: &str) -> Result<Certificate> {
-        let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).collect();
+        let lines: Vec<_> = (1..)
+            .zip(text.lines().flat_map(|line| line.split('\r')))
+            .filter(|(_, line)| !line.trim().is_empty())
+            .collect();
         let [first, body @ .., last] = &lines[..] else {
             return Err(Doubt::Wrong("the certificate is cut short, or is none".into()));
         };

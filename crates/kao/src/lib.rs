@@ -24,7 +24,10 @@
 //!
 //! - [`Term`], [`Proposition`] and [`Claim`] are built with methods and operators, or parsed.
 //! - A [`Reader`] parses whole files into a [`Document`].
-//! - A [`Checker`] holds the limits, and gives an [`Outcome`] with a [`Verdict`].
+//! - A [`Checker`] holds the limits, and gives an [`Outcome`] with a [`Verdict`]. It also
+//!   compares terms and `.mata` automata, and makes the constructions of the KAO paper:
+//!   [`derive`](Checker::derive), [`closure`](Checker::closure), [`automaton`](Checker::automaton)
+//!   and [`traces`](Checker::traces).
 //!
 //! The library prints nothing and keeps no global state. Nothing that a call allocates outlives
 //! its result.

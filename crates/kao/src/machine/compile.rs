@@ -34,6 +34,22 @@ struct Open {
     work_before: u64,
 }
 
+/// How many of the states before a state are kept in its list. Most have only a few, made recently,
+/// and those are found far sooner there than in a hash table.
+const LISTED: u32 = 6;
+
+#[derive(Clone, Copy)]
+struct Origin {
+    /// The term that this state starts with, and the next in the list of the state that follows it.
+    term: TermId,
+    sibling: State,
+    /// The list of the states that are a term before this one: its first, and its length.
+    first: State,
+    listed: u32,
+}
+
+const BLANK: Origin = Origin { term: TermId::ZERO, sibling: ACCEPT, first: ACCEPT, listed: 0 };
+
 pub(crate) struct Compiler<'a, 'b> {
     terms: &'a Terms,
     guards: &'a mut Guards<'b>,
@@ -41,8 +57,8 @@ pub(crate) struct Compiler<'a, 'b> {
     translator: Translator,
     /// The guard of each proposition that is a test, or the negation of one.
     tests: Table<Guard>,
-    /// For each state, the first term put before it and the resulting state. Most have just one.
-    first_before: Vec<(TermId, State)>,
+    origins: Vec<Origin>,
+    /// The states that are a term before a state whose list in `origins` is full.
     others_before: FxHashMap<(TermId, State), State>,
     long_sequences: FxHashMap<(TermId, State), State>,
     /// The terms that occur in `long_sequences`.
@@ -63,7 +79,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
             translator: Translator::default(),
             tests: Table::default(),
             is_long: Table::default(),
-            first_before: vec![(TermId::ZERO, REJECT); 2],
+            origins: vec![BLANK; 2],
             others_before: FxHashMap::default(),
             long_sequences: FxHashMap::default(),
         }
@@ -99,7 +115,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
     pub fn finish(self) -> Work<Machine> {
         let mut machine = self.machine;
         machine.alphabet.observables = self.translator.observables;
-        drop((self.first_before, self.others_before));
+        drop((self.origins, self.others_before));
         machine.trim(self.guards.budget)?;
         Ok(machine)
     }
@@ -114,11 +130,12 @@ impl<'a, 'b> Compiler<'a, 'b> {
             Node::One => Some(next),
             Node::Sequence(_) | Node::Power(..) if self.is_long.get(term.index()).is_none() => None,
             Node::Sequence(_) | Node::Power(..) | Node::Parallel(_) => self.long_sequences.get(&(term, next)).copied(),
-            _ => match self.first_before[next.index()] {
-                (TermId::ZERO, _) => None,
-                (first, state) if first == term => Some(state),
-                _ => self.others_before.get(&(term, next)).copied(),
-            },
+            _ => {
+                let Origin { first, listed, .. } = self.origins[next.index()];
+                let list = std::iter::successors(Some(first), |state| Some(self.origins[state.index()].sibling));
+                let found = list.take(listed as usize).find(|state| self.origins[state.index()].term == term);
+                found.or_else(|| (listed == LISTED).then(|| self.others_before.get(&(term, next)).copied())?)
+            }
         };
         if known.is_some() {
             return Ok(known);
@@ -197,9 +214,13 @@ impl<'a, 'b> Compiler<'a, 'b> {
     #[inline]
     fn add(&mut self, term: TermId, next: State, edges: impl IntoIterator<Item = Edge>) -> State {
         let state = self.new_state(edges);
-        match &mut self.first_before[next.index()] {
-            slot @ (TermId::ZERO, _) => *slot = (term, state),
-            _ => _ = self.others_before.insert((term, next), state),
+        let after = &mut self.origins[next.index()];
+        if after.listed < LISTED {
+            after.listed += 1;
+            let sibling = std::mem::replace(&mut after.first, state);
+            self.origins[state.index()] = Origin { term, sibling, ..BLANK };
+        } else {
+            self.others_before.insert((term, next), state);
         }
         state
     }
@@ -207,7 +228,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
     #[inline]
     fn new_state(&mut self, edges: impl IntoIterator<Item = Edge>) -> State {
         let state = self.machine.add_state(false, edges);
-        self.first_before.push((TermId::ZERO, REJECT));
+        self.origins.push(BLANK);
         if state.0.is_multiple_of(64) {
             let tables = self.others_before.capacity() + self.long_sequences.capacity();
             self.account.set(
@@ -215,6 +236,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
                     + self.translator.bytes()
                     + self.tests.bytes()
                     + self.is_long.bytes()
+                    + self.origins.len() * 8
                     + tables * 23,
             );
         }
