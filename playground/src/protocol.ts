@@ -20,7 +20,7 @@ export interface Outcome {
   counterexample?: { side: "left" | "right"; text: string; picture: Picture };
   holds_in?: string;
   unused_hypotheses?: string[];
-  warning?: string;
+  warnings?: string[];
 }
 
 export interface Row {
@@ -32,7 +32,7 @@ export interface Row {
 }
 
 export interface Exchanges {
-  parse: [{ text: string }, { claims: Claim[]; undeclared: string }];
+  parse: [{ text: string }, { claims: Claim[]; undeclared: string; warnings: string[] }];
   check: [{ claim: number }, Outcome];
   automata: [{ claim: number; form: string }, { left: Picture; right: Picture }];
   compare: [{ claim: number }, { rows: Row[] }];

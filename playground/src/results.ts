@@ -54,7 +54,7 @@ export class Results {
     this.editor.underline(null);
     [this.text, this.claims, this.outcomes] = [text, parsed.claims, []];
     part("undeclared").hidden = parsed.undeclared === "";
-    part("undeclared").textContent = `Undeclared names are read as ${parsed.undeclared}.`;
+    part("undeclared").textContent = [`Undeclared names are read as ${parsed.undeclared}.`, ...parsed.warnings.map((warning) => `Warning: ${warning}.`)].join(" ");
     this.list();
     let painted = 0;
     let ending: Outcome | null = null;

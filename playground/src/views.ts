@@ -53,7 +53,7 @@ export function verdict(claim: Claim, outcome: Outcome | undefined): HTMLElement
   for (const unused of outcome.unused_hypotheses ?? []) {
     lines.push(element("p", "help", "The hypothesis ", element("code", "", unused), " cannot be used in full."));
   }
-  if (outcome.warning) lines.push(element("p", "failure", `Warning: ${outcome.warning}.`));
+  for (const warning of outcome.warnings ?? []) lines.push(element("p", "failure", `Warning: ${warning}.`));
   return found ? [...lines, picture(found.picture, "The events of the trace, in their order")] : lines;
 }
 

@@ -122,7 +122,7 @@ pub struct Check {
     #[arg(value_name = "FILE", required_unless_present = "claims")]
     pub files: Vec<PathBuf>,
 
-    /// A claim to decide, such as 'p & q <= p; q'
+    /// A claim to decide, such as 'p & q <= p; q'; each -e is an input of its own
     #[arg(short = 'e', long = "claim", value_name = "CLAIM")]
     pub claims: Vec<String>,
 
@@ -197,9 +197,9 @@ pub struct Closure {
 
 #[derive(Args)]
 pub struct Automaton {
-    /// The format of the output
-    #[arg(long, value_name = "FORMAT", default_value = "dot")]
-    pub format: Export,
+    /// The format of the output [default: dot]
+    #[arg(long, value_name = "FORMAT")]
+    pub format: Option<Export>,
 
     /// Which automaton
     #[arg(long, value_name = "FORM", default_value = "syntactic", value_parser = form())]
@@ -305,8 +305,8 @@ pub struct Language {
     pub theory: Option<Theory>,
 
     /// Names that are observables, as if declared with `obs`
-    #[arg(long, value_name = "P,Q")]
-    obs: Vec<String>,
+    #[arg(long, value_name = "P,Q", value_parser = names)]
+    obs: Vec<Names>,
 }
 
 #[derive(Args)]
@@ -347,19 +347,27 @@ impl Language {
     }
 
     pub fn observables(&self) -> impl Iterator<Item = &str> {
-        self.obs.iter().flat_map(|list| names(list))
+        self.obs.iter().flat_map(|list| &list.0).map(String::as_str)
     }
 }
 
+#[derive(Clone)]
+struct Names(Vec<String>);
+
 /// The names in a list with commas. Double quotes keep commas and spaces in a name.
-fn names(list: &str) -> Vec<&str> {
+fn names(list: &str) -> Result<Names, &'static str> {
     let mut quoted = false;
     let parts = list.split(|character| {
         quoted ^= character == '"';
         character == ',' && !quoted
     });
-    let parts = parts.map(str::trim).filter(|name| !name.is_empty());
-    parts.map(|name| name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name)).collect()
+    let name = |part: &str| match part.strip_prefix('"').and_then(|name| name.strip_suffix('"')) {
+        None if part.contains(' ') && part.split_whitespace().all(kao_syntax::is_plain_name) => {
+            Err("separate names with commas, or put one name with spaces in double quotes")
+        }
+        inside => Ok(inside.unwrap_or(part).to_owned()),
+    };
+    parts.map(str::trim).filter(|part| !part.is_empty()).map(name).collect::<Result<_, _>>().map(Names)
 }
 
 impl Limits {

@@ -17,6 +17,13 @@ pub struct Certificate<'a> {
 
 impl<'a> Certificate<'a> {
     pub fn new(path: &'a Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        if path == Path::new("-") {
+            return Err(Failure::new(
+                "",
+                "a certificate cannot share standard output with the verdicts",
+                "name a file for it",
+            ));
+        }
         input::protect(path, inputs).map(|()| Certificate { path, writer: None })
     }
 

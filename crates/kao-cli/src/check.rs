@@ -190,7 +190,7 @@ fn report<'a>(output: &Output, format: Format, file: &str, statement: Statement,
         }
         if format == Format::Kao {
             let label = name.map_or(String::new(), |name| render::abridged(name, 60) + ": ");
-            columns.push(label + &render::abridged(statement.text(), 72));
+            columns.push(label + &render::claim(statement.text()));
         }
         match (status, statement.expects_to_hold()) {
             (Status::Expected, false) => columns.push(output.paint(FAINT, "(as expected)")),
@@ -200,7 +200,9 @@ fn report<'a>(output: &Output, format: Format, file: &str, statement: Statement,
             }
             _ => {}
         }
-        let mut text = columns.join("  ").trim_end().to_owned() + "\n" + &render::explanation(output, outcome);
+        let is_triple = statement.text().starts_with('{');
+        let mut text =
+            columns.join("  ").trim_end().to_owned() + "\n" + &render::explanation(output, outcome, is_triple);
         if matches!(outcome.verdict(), Verdict::Unknown(Reason::Hypothesis(_)))
             && !statement.undeclared().actions().is_empty()
         {

@@ -16,6 +16,9 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
     })?;
     output.tell(&render::undeclared(&undeclared));
     let theories = arguments.language.theory.map_or_else(|| (&left + &right).theories(), |theory| vec![theory]);
+    if arguments.language.theory.is_none() && theories.iter().all(|theory| theory.has_tests()) {
+        output.tell("note: a sequence or `1` serves as a proposition here, which only kat and ckat allow\n");
+    }
 
     let (scheduler, mut status) = (Scheduler::new(&arguments.search.threads), Status::Expected);
     let lacked_memory = |result: &Result<Comparison, _>| {

@@ -35,11 +35,9 @@ impl Subject {
     }
 
     fn trace(&self, trace: &Trace, observables: &[std::sync::Arc<str>]) -> String {
-        if self.notation == Notation::Ascii {
-            trace.display(observables).to_string()
-        } else {
-            self.show(&trace.to_term(observables))
-        }
+        // A result reads back as a term, which the sets that stand for wide atoms would not.
+        let plain = (self.notation == Notation::Ascii).then(|| trace.display(observables).to_string());
+        plain.filter(|text| !text.contains('{')).unwrap_or_else(|| self.show(&trace.to_term(observables)))
     }
 }
 
@@ -211,9 +209,13 @@ fn system(subject: &Subject, system: &LinearSystem) -> (String, Value) {
 
 pub fn automaton(arguments: &Automaton, output: &Output) -> Result<Status, Failure> {
     let subject = &arguments.subject;
+    let format = arguments.format.unwrap_or(if output.json { Export::Json } else { Export::Dot });
+    if output.json && format != Export::Json {
+        return Err(Failure::new("", "--json and --format ask for different outputs", "leave one of them out"));
+    }
     let (term, theory) = subject.term(output)?;
     let automaton = subject.limits.checker().automaton(&term, theory, arguments.form)?.notation(subject.notation);
-    let text = match if output.json { Export::Json } else { arguments.format } {
+    let text = match format {
         Export::Dot => automaton.to_dot(),
         Export::Svg => automaton.to_svg()?,
         Export::Mata => automaton.to_mata(),

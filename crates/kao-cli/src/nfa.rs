@@ -51,7 +51,7 @@ pub fn run(arguments: &Nfa, output: &Output) -> Result<Status, Failure> {
         let claim = render::printable(&format!("{file} {} {right_file}", if arguments.subset { "<=" } else { "=" }))
             .into_owned();
         let verdict = output.paint(render::style(status), format_args!("{:7}", outcome.verdict().name()));
-        format!("{verdict}  {claim}\n{}", render::explanation(output, &outcome))
+        format!("{verdict}  {claim}\n{}", render::explanation(output, &outcome, false))
     });
     Ok(status)
 }

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use anstyle::{AnsiColor, Style};
 use kao::{Counterexample, Outcome, Reason, Trace, Undeclared, Verdict};
 pub use kao_syntax::is_unprintable;
+use kao_syntax::without_comments;
 
 use crate::Status;
 use crate::output::Output;
@@ -41,6 +42,12 @@ pub fn abridged(text: &str, width: usize) -> String {
     printable(&line).into_owned()
 }
 
+/// The start of a claim on one line, without its comments.
+pub fn claim(text: &str) -> String {
+    const WIDTH: usize = 72;
+    if text.contains('#') { abridged(&without_comments(text, WIDTH + 1), WIDTH) } else { abridged(text, WIDTH) }
+}
+
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -49,9 +56,12 @@ pub fn duration(seconds: f64) -> String {
     if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
 }
 
-/// The line that says how undeclared names were read, or nothing.
+/// The lines that say how undeclared names were read, or nothing.
 pub fn undeclared(names: &Undeclared) -> String {
-    if names.is_empty() { String::new() } else { format!("note: undeclared names read as {names}\n") }
+    let note = (!names.is_empty()).then(|| format!("note: undeclared names read as {names}\n"));
+    note.into_iter()
+        .chain(names.warnings().iter().map(|warning| format!("warning: {}\n", printable(warning))))
+        .collect()
 }
 
 /// The trace on one line. A long word shows its ends and the place where the sides part.
@@ -79,8 +89,8 @@ pub fn trace(counterexample: &Counterexample) -> String {
     stretches.join("; ") + " (--json has it whole)"
 }
 
-/// The lines under a verdict, which say why.
-pub fn explanation(output: &Output, outcome: &Outcome) -> String {
+/// The lines under a verdict, which say why. A triple has no sides to speak of.
+pub fn explanation(output: &Output, outcome: &Outcome, is_triple: bool) -> String {
     let mut text = String::new();
     let mut line = |line: String| _ = writeln!(text, "{INDENT}{line}");
     match outcome.verdict() {
@@ -88,8 +98,13 @@ pub fn explanation(output: &Output, outcome: &Outcome) -> String {
         Verdict::Unknown(reason) => line(printable(&reason.to_string()).into_owned()),
         Verdict::Fails(counterexample) => {
             let (side, shown) = (counterexample.side(), trace(counterexample));
-            line(format!("only the {side} side has the trace  {}", output.paint(STRONG, &shown)));
-            if let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > 1)
+            let lead = match is_triple {
+                true => "this run starts in the precondition and ends outside the postcondition:".into(),
+                false => format!("only the {side} side has the trace"),
+            };
+            line(format!("{lead}  {}", output.paint(STRONG, &shown)));
+            if !is_triple
+                && let Some(letters) = counterexample.trace().letters().filter(|letters| letters.len() > 1)
                 && (counterexample.parting().is_some() || !outcome.theory().is_concurrent())
             {
                 line(match counterexample.parting() {

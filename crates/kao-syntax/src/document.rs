@@ -77,6 +77,10 @@ pub struct Document {
     /// The names that no `obs`, `act` or `let` introduces, in order of first use, each with
     /// whether it is read as an observable.
     pub undeclared: Vec<(NameId, bool)>,
+    /// The undeclared names that were probably meant as syntax, each with its warning.
+    pub warnings: Vec<(NameId, String)>,
+    /// The first `theory` or `refute`, which say more than what is claimed.
+    pub directive: Option<Span>,
     pub(crate) assumed: Vec<Hypothesis>,
     pub(crate) given: Vec<Hypothesis>,
 }

@@ -38,7 +38,8 @@ impl SyntaxError {
 
     /// `||` in a sequential theory.
     pub fn no_parallel(span: Span, theory: Theory) -> Box<Self> {
-        let help = format!("`||` belongs to cka, ckao and ckat: use theory {}", theory.concurrent());
+        let other = if theory.has_propositions() { "" } else { ", or ckao if there are propositions" };
+        let help = format!("`||` belongs to cka, ckao and ckat: use theory {}{other}", theory.concurrent());
         Self::new(span, format!("theory {theory} has no parallel composition"), help)
     }
 

@@ -114,10 +114,23 @@ pub(crate) fn ascii_name_end(bytes: &[u8], mut at: usize) -> usize {
 }
 
 /// Whether `name` is read back as itself without quotes.
-pub(crate) fn is_plain_name(name: &str) -> bool {
+pub fn is_plain_name(name: &str) -> bool {
     let stem = name.trim_end_matches('\'');
     let kept = |c| continues_name(c) && !is_invisible(c) && !is_overline(c) && !is_ligature(c);
     stem.starts_with(starts_name) && stem.chars().all(kept) && keyword(name).is_none()
+}
+
+/// The first `tokens` of a claim's `text`, with a space for each gap between them.
+pub fn without_comments(text: &str, tokens: usize) -> String {
+    let (mut lexer, mut names, mut kept) = (Lexer::new(text, 0), Names::default(), String::new());
+    for _ in 0..tokens {
+        if lexer.advance(&mut names).is_err() || lexer.token == Token::End {
+            break;
+        }
+        kept.extend((lexer.previous.end < lexer.span.start).then_some(' '));
+        kept += lexer.spelling();
+    }
+    kept
 }
 
 #[derive(Clone)]

@@ -16,6 +16,7 @@ mod parser;
 mod print;
 mod scope;
 mod source;
+mod suspects;
 mod term;
 mod theory;
 
@@ -23,6 +24,7 @@ pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement};
 pub use error::{Span, SyntaxError};
 pub use fingerprint::fingerprint;
 pub use gkat::parse_gkat;
+pub use lexer::{is_plain_name, without_comments};
 pub use names::{NameId, Names};
 pub use parser::{parse_claims, parse_document, parse_terms};
 pub use print::{Notation, Printer, is_unprintable, spell_name};

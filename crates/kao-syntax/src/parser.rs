@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::expression::Frame;
 use crate::lexer::{Lexer, Token, keyword};
 use crate::scope::{Needs, Role, Scope};
+use crate::suspects::foreign_word;
 use crate::{
     Claim, Document, Hypothesis, MAX_INPUT_BYTES, NameId, Names, Node, Options, Relation, Span, Statement, SyntaxError,
     TermId, Theory,
@@ -40,20 +41,31 @@ pub fn parse_terms(
     for (index, (text, &(term, needs))) in texts.iter().zip(&parsed).enumerate() {
         parser.lexer = Lexer::new(text, 0);
         if let Some(theory) = options.theory {
-            let checked = check_needs(needs, theory)
+            let checked = check_needs(needs, theory, text)
                 .and_then(|()| parser.check_propositions(&[term], theory, Span::new(0, text.len())));
             checked.map_err(|error| (index, error))?;
         }
     }
     parser.settle_names().map_err(|error| (texts.len().saturating_sub(1), error))?;
+    for text in texts {
+        parser.lexer = Lexer::new(text, 0);
+        parser.warn_of_suspects();
+    }
+    parser.document.warnings.dedup();
     let terms = parsed.iter().map(|&(term, needs)| (term, needs.tests.is_some())).collect();
     Ok((parser.document, terms))
 }
 
-fn check_needs(needs: Needs, theory: Theory) -> Result<()> {
+fn check_needs(needs: Needs, theory: Theory, text: &str) -> Result<()> {
     match needs {
         Needs { parallel: Some(span), .. } if !theory.is_concurrent() => Err(SyntaxError::no_parallel(span, theory)),
-        Needs { tests: Some(span), .. } if !theory.has_tests() => Err(SyntaxError::no_tests(span, theory)),
+        Needs { tests: Some(span), .. } if !theory.has_tests() => {
+            let mut error = SyntaxError::no_tests(span, theory);
+            if let Some(advice) = text[span.start..span.end].split([' ', '(', ')']).find_map(foreign_word) {
+                error.help = advice.into();
+            }
+            Err(error)
+        }
         _ => Ok(()),
     }
 }
@@ -160,7 +172,10 @@ impl<'a> Parser<'a> {
         let gap = &self.lexer.text[previous.end..self.lexer.span.start];
         let ended = token == Token::End || (token.ends_statement() && gap.contains(['\n', '\r']));
         let help = match token {
-            Token::Else => "`else` follows the `}` of an `if` directly".into(),
+            Token::Else if self.lexer.text[..previous.end].trim_end_matches([';', ' ']).ends_with('}') => {
+                "`else` follows the `}` of an `if` directly".into()
+            }
+            Token::Else => "write `if p { e } else { f }`".into(),
             _ if !ended && keyword(self.lexer.spelling()).is_some() => {
                 format!("{help}; as a name, a keyword needs quotes: `\"{}\"`", self.lexer.spelling())
             }
@@ -186,6 +201,9 @@ impl<'a> Parser<'a> {
             if !token.ends_statement() {
                 return Err(self.stray_token());
             }
+            if matches!(token, Token::Theory | Token::Refute) {
+                self.document.directive.get_or_insert(self.lexer.span);
+            }
             self.advance()?;
             self.needs = Needs::default();
             match token {
@@ -207,6 +225,7 @@ impl<'a> Parser<'a> {
         }
         self.settle_names()?;
         self.check_theories()?;
+        self.warn_of_suspects();
         Ok(self.document)
     }
 
@@ -290,7 +309,7 @@ impl<'a> Parser<'a> {
         self.needs.add(self.assumed.1);
         let default = if self.needs.parallel.is_some() { Theory::Ckao } else { Theory::Kao };
         let theory = self.theory.unwrap_or(default);
-        check_needs(self.needs, theory)?;
+        check_needs(self.needs, theory, self.lexer.text)?;
         self.document.statements.push(Statement {
             name,
             line,
@@ -345,6 +364,11 @@ impl<'a> Parser<'a> {
             return Err(self.unexpected("`{`", "a triple ends with its postcondition: `{p} e {q}`"));
         }
         let term = self.term()?;
+        if self.lexer.token == Token::Comma {
+            return Err(
+                self.unexpected("`}`", "braces hold one proposition; the atom `{p, q}` is written `p & q & !r`")
+            );
+        }
         let proposition = self.proposition(term, self.since(opener.end))?;
         self.expect_closer(Token::CloseBrace, opener).map(|()| proposition)
     }

@@ -27,6 +27,9 @@ const KAO: &[(&str, &str, &str)] = &[
     ("check a^99999999999 = a", "99999999999", "limit"),
     ("check while p a = a", "=", "while p { e }"),
     ("check if p { a }; else { b } = a", "else", "follows the `}`"),
+    ("check if p then a else b = a", "else", "if p { e } else { f }"),
+    ("check if p and q { a } = a", "p and q", "write `&`"),
+    ("check {p, q} = a", ",", "`p & q & !r`"),
     ("check a; act = a", "act", "needs quotes"),
     ("act a check !(p + a) = 0", "a", "is an action"),
     ("check !a = 0 act a", "a", "cannot be an action"),
@@ -120,4 +123,35 @@ fn no_jumble_of_tokens_panics() {
         }
     }
     assert!(rejected > 50_000);
+}
+
+#[test]
+fn a_name_that_stands_where_syntax_would_gets_a_warning() {
+    let warnings = |text: &str| {
+        let document = parse_document(text, &Options::default()).unwrap();
+        document.warnings.into_iter().map(|warning| warning.1).collect::<Vec<_>>().join("\n")
+    };
+    for slip in ["Theory", "THEORY", "theroy", "thery", "theorey", "theary"] {
+        let expected = format!("`{slip}` on line 2 is read as a name; the keyword is `theory`");
+        assert_eq!(warnings(&format!("let x = a\n{slip} kat\ncheck x = x")), expected);
+    }
+    assert!(warnings("check a = a\nObs p").contains("`obs`"));
+    assert!(warnings("theory kat check if p and not q { a } = a").contains("`&` for \"and\"\n`not` on line 1"));
+    for harmless in [
+        "a\ncheck1; b",
+        "a checks b",
+        "a\n\"Theory\" b",
+        "a\nget b",
+        "a\nCheck\nb",
+        "a; and; b",
+        "a\nCheck b act Check",
+    ] {
+        assert_eq!(warnings(&format!("check 0 <= {harmless}")), "", "{harmless}");
+    }
+}
+
+#[test]
+fn a_claim_is_echoed_without_its_comments() {
+    assert_eq!(without_comments("a;  \"#\" # why\n = (b)", 100), "a; \"#\" = (b)");
+    assert_eq!(without_comments("a; b; c", 3), "a; b");
 }

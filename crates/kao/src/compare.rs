@@ -86,7 +86,7 @@ impl Serialize for Comparison {
         map.serialize_entry("only_right", &self.only_right().map(Counterexample::trace))?;
         map.serialize_entry("seconds", &(self.at_most.elapsed() + self.at_least.elapsed()).as_secs_f64())?;
         if let Some(reason) = self.reason() {
-            map.serialize_entry("reason", &reason.to_string())?;
+            reason.serialize_into(&mut map)?;
         }
         map.end()
     }

@@ -56,6 +56,8 @@ impl Source {
         for (name, observable) in names {
             let list = if observable { &mut undeclared.observables } else { &mut undeclared.actions };
             list.push(self.terms().names.text(name).to_owned());
+            let warnings = self.parsed.warnings.iter().filter(|warning| warning.0 == name);
+            undeclared.warnings.extend(warnings.map(|warning| warning.1.clone()).take(1));
         }
         undeclared
     }
@@ -134,14 +136,19 @@ impl Reader {
     }
 
     /// Parses one claim. Declarations and definitions may come before it, if it has its `check`.
+    /// A [`Claim`] keeps neither `theory` nor `refute`, so those are errors.
     pub fn claim(&self, text: &str) -> Result<Claim, Error> {
         // The theory is chosen when the claim is checked, so read it in the one that has every term.
         let theory = self.options.theory.unwrap_or(Theory::Ckat);
         let document = self.clone().theory(theory).snippet(text)?;
-        match &document.0.parsed.statements[..] {
-            [_, second, ..] => {
-                Err(Error::at(text, *SyntaxError::new(second.span, "this is a second claim", "give one at a time")))
-            }
+        let refuse = |span, message, help| Err(Error::at(text, *SyntaxError::new(span, message, help)));
+        match (&document.0.parsed.statements[..], document.0.parsed.directive) {
+            ([_, second, ..], _) => refuse(second.span, "this is a second claim", "give one at a time"),
+            (_, Some(span)) => refuse(
+                span,
+                "a claim on its own has no theory and no expected verdict",
+                "leave this out, and name the theory when the claim is checked",
+            ),
             _ => Ok(Statement { source: &document.0, index: 0 }.claim()),
         }
     }
@@ -252,6 +259,8 @@ impl fmt::Debug for Statement<'_> {
 pub struct Undeclared {
     observables: Vec<String>,
     actions: Vec<String>,
+    #[serde(skip)]
+    warnings: Vec<String>,
 }
 
 impl Undeclared {
@@ -263,6 +272,11 @@ impl Undeclared {
     /// All others.
     pub fn actions(&self) -> &[String] {
         &self.actions
+    }
+
+    /// A sentence on each that was probably meant as syntax, such as `Theory` or `and`.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Whether every name was declared.

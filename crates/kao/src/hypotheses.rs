@@ -16,10 +16,11 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Work};
 use crate::search::Proof;
 use crate::sequential::Job;
-use crate::{Outcome, Reason, Verdict, concurrent};
+use crate::witness::Replay;
+use crate::{Outcome, Reason, Side, Verdict, concurrent};
 
-/// The work for learning whether the hypotheses are contradictory.
-const VACUITY_WORK: u64 = 2_000_000;
+/// The work for a remark on the verdict: that the hypotheses are contradictory, or serve in KAT.
+const REMARK_WORK: u64 = 2_000_000;
 
 struct Elimination<'a> {
     terms: Terms,
@@ -33,7 +34,7 @@ struct Elimination<'a> {
 
 /// Decides the claim of `job` under `hypotheses`.
 pub(crate) fn decide(job: Job, hypotheses: &[Claim], proof: Option<&mut Option<Proof>>) -> Work<Outcome> {
-    let Job { theory, budget, .. } = job;
+    let (Job { theory, budget, .. }, as_written) = (job, job);
     let mut terms = Terms::default();
     let parts = [job.claim].into_iter().chain(hypotheses.iter().copied());
     let mut sides = terms.import(job.terms, &parts.flat_map(|part| [part.left, part.right]).collect::<Vec<_>>());
@@ -81,10 +82,19 @@ pub(crate) fn decide(job: Job, hypotheses: &[Claim], proof: Option<&mut Option<P
         let nothing_is_left =
             Job { claim: Claim { left: TermId::ONE, relation: Relation::AtMost, right: excluded }, ..job };
         outcome.is_vacuous =
-            matches!(budget.within(VACUITY_WORK, || run(nothing_is_left, None)), Ok(Some(found)) if found.holds());
+            matches!(budget.within(REMARK_WORK, || run(nothing_is_left, None)), Ok(Some(found)) if found.holds());
     }
     if let (Verdict::Fails(_), Some(first)) = (&outcome.verdict, unused.first()) {
         outcome = Outcome::new(Verdict::Unknown(Reason::Hypothesis(first.clone())), theory);
+        let with_tests = || decide(Job { theory: Theory::Kat, ..as_written }, hypotheses, None);
+        if theory == Theory::Kao && matches!(budget.within(REMARK_WORK, with_tests), Ok(Some(found)) if found.holds()) {
+            outcome.holds_in = Some(Theory::Kat);
+        }
+    }
+    // The search's larger side can follow anything, so where the sides part is asked of the claim's own.
+    if let (Verdict::Fails(found), Some(_)) = (&mut outcome.verdict, excluded) {
+        let lacks = roots[usize::from(found.side == Side::Left)];
+        found.parting = Replay::follow(&terms, lacks, &found.trace, theory, budget)?.err();
     }
     // In the concurrent theories every hypothesis is used for proofs only.
     if !(theory.is_concurrent() && outcome.holds()) {

@@ -52,6 +52,23 @@ pub enum Reason {
 }
 
 impl Reason {
+    /// The kind of reason, as a word for programs.
+    fn cause(&self) -> &'static str {
+        match self {
+            Reason::Time(_) => "time",
+            Reason::Memory(_) => "memory",
+            Reason::Interrupted => "interrupted",
+            Reason::Hypothesis(_) => "hypothesis",
+            Reason::Unsupported(_) => "unsupported",
+            Reason::Fault => "fault",
+        }
+    }
+
+    pub(crate) fn serialize_into<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        map.serialize_entry("reason", &self.to_string())?;
+        map.serialize_entry("cause", self.cause())
+    }
+
     pub(crate) fn of(stop: Stop, budget: &Budget) -> Reason {
         match stop {
             Stop::Time => Reason::Time(budget.limits().timeout),
@@ -134,8 +151,8 @@ impl Outcome {
         self.elapsed
     }
 
-    /// `kat`, for a claim that fails in `kao` only through interference. It is given where that
-    /// is cheap to learn, so `None` says nothing.
+    /// `kat`, for a claim that holds there, and in `kao` fails or needs a hypothesis that cannot be
+    /// used. It is given where that is cheap to learn, so `None` says nothing.
     pub fn holds_in(&self) -> Option<Theory> {
         self.holds_in
     }
@@ -160,7 +177,7 @@ impl Serialize for Outcome {
         match &self.verdict {
             Verdict::Holds => {}
             Verdict::Fails(counterexample) => map.serialize_entry("counterexample", counterexample)?,
-            Verdict::Unknown(reason) => map.serialize_entry("reason", &reason.to_string())?,
+            Verdict::Unknown(reason) => reason.serialize_into(&mut map)?,
         }
         if let Some(theory) = self.holds_in {
             map.serialize_entry("holds_in", theory.name())?;
@@ -169,7 +186,7 @@ impl Serialize for Outcome {
             map.serialize_entry("unused_hypotheses", &self.unused)?;
         }
         if self.is_vacuous {
-            map.serialize_entry("warning", "the hypotheses are contradictory, so every claim holds under them")?;
+            map.serialize_entry("warnings", &["the hypotheses are contradictory, so every claim holds under them"])?;
         }
         map.end()
     }

@@ -75,7 +75,8 @@ fn parse(text: String) -> Result<Value, Error> {
         let text: String = statement.text().chars().take(300).collect();
         json!({"line": statement.line(), "name": statement.name(), "text": text, "theory": statement.theory().name(), "expectsToHold": statement.expects_to_hold()})
     };
-    let answer = json!({"claims": document.statements().map(claim).collect::<Vec<_>>(), "undeclared": document.undeclared().to_string()});
+    let (claims, undeclared) = (document.statements().map(claim).collect::<Vec<_>>(), document.undeclared());
+    let answer = json!({"claims": claims, "undeclared": undeclared.to_string(), "warnings": undeclared.warnings()});
     DOCUMENT.set(Some(document));
     Ok(answer)
 }

@@ -35,6 +35,7 @@ fn json_has_the_documented_fields() {
         kao(&["check", "--json", "--memory", "8", "-e", HOPELESS]).field("reason"),
         ["the memory limit of 8 MiB was reached"]
     );
+    assert_eq!(kao(&["check", "--json", "--memory", "8", "-e", HOPELESS]).field("cause"), ["memory"]);
 }
 
 #[test]
@@ -146,4 +147,20 @@ fn each_counterexample_gets_a_picture() {
     assert!(read("out.dot").contains("  0 -> 2\n  1 -> 2\n}") && read("out.svg").contains("&lt;b&gt;"));
     assert!(read("out-2.svg").contains("the empty trace"));
     assert_eq!(kao(&["check", "-e", claims, "--picture", "out.png"]).status, 2);
+}
+
+#[test]
+fn likely_slips_are_named() {
+    let run = kao(&["check", "-e", "let x = a\nTheory kat\ncheck x; # was b\n a = x; a"]);
+    assert!(run.out.contains("warning: `Theory` on line 2") && run.out.contains("kao   x; a = x; a\n"), "{run:?}");
+    assert!(kao(&["check", "--obs", "p q", "-e", "p = p"]).err.contains("separate names with commas"));
+    assert_eq!(kao(&["check", "--obs", "x > 0,\"p q\"", "-e", "\"x > 0\" <= \"p q\" + true"]).status, 0);
+    assert_eq!(kao(&["check", "-e", "a = a", "--certificate", "-"]).status, 2);
+    assert!(kao(&["compare", "!(p; q)", "!p"]).out.contains("only kat and ckat"));
+}
+
+#[test]
+fn a_triple_is_refuted_by_a_run_and_not_by_a_side() {
+    let run = kao(&["check", "--theory", "kat", "-e", "{p} a {q}"]);
+    assert!(run.out.contains("ends outside the postcondition") && !run.out.contains("right side"), "{run:?}");
 }

@@ -79,3 +79,17 @@ fn nfa_compares_what_automaton_writes() {
     let run = kao(&["nfa", &folder.file("bad", "@AFA-bits"), &folder.path("missing")]);
     assert!(run.status == 2 && run.err.contains("bad:1:1") && run.err.contains("missing"), "{run:?}");
 }
+
+#[test]
+fn a_trace_over_many_observables_reads_back() {
+    let term = "a & b & c & d & e & f & !g";
+    let trace = kao(&["traces", term]).out;
+    assert_eq!(kao(&["check", "-e", &format!("{term} = {trace}")]).status, 0);
+}
+
+#[test]
+fn an_automaton_is_never_blank_or_in_another_format() {
+    assert!(kao(&["automaton", "0", "--format", "svg"]).out.contains(">0<"));
+    assert_eq!(kao(&["automaton", "a", "--format", "svg", "--json"]).status, 2);
+    assert_eq!(kao(&["automaton", "a", "--format", "svg", "--notation", "latex"]).status, 2);
+}

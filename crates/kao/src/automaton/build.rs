@@ -20,7 +20,9 @@ pub(super) struct Draft {
 }
 
 pub(super) fn syntactic(bench: &mut Workbench) -> Work<Vec<Draft>> {
-    let start = bench.initial_factors(bench.roots[0])?;
+    let mut start = bench.initial_factors(bench.roots[0])?;
+    // A term without initial factors would have no state to show.
+    start.extend(start.is_empty().then_some(TermId::ZERO));
     let (states, numbers) = bench.explore(&start)?;
     let draft = |(number, &state)| {
         let edges = bench.steps(state)?.iter().map(|step| (step.action, step.guard, numbers[&step.rest])).collect();

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kao_syntax::{NameId, Node, Printer, TermId, spell_name};
+use kao_syntax::{NameId, Node, Notation, Printer, TermId, spell_name};
 use serde::{Serialize, Serializer};
-use serde_json::json;
 
 use super::{Automaton, Form, State, Transition};
 use crate::Error;
@@ -64,8 +63,14 @@ impl Automaton {
         self.drawing().to_dot()
     }
 
-    /// The automaton as an SVG picture. It is an error if it is too large to lay out.
+    /// The automaton as an SVG picture. It is an error if it is too large to lay out, or in LaTeX.
     pub fn to_svg(&self) -> Result<String, Error> {
+        if self.notation == Notation::Latex {
+            return Err(Error::new(
+                "an SVG picture cannot typeset LaTeX",
+                "use the Unicode notation, or DOT with dot2tex",
+            ));
+        }
         self.drawing().to_svg()
     }
 
@@ -181,7 +186,8 @@ impl Serialize for Automaton {
         struct JsonState {
             terms: Vec<String>,
             initial: bool,
-            accepts: serde_json::Value,
+            accepting: bool,
+            guard: Option<String>,
         }
         #[derive(Serialize)]
         struct JsonTransition<'a> {
@@ -193,10 +199,9 @@ impl Serialize for Automaton {
         let state = |state: &State| JsonState {
             terms: state.terms.iter().map(|&term| self.text(term, JSON_WIDTH)).collect(),
             initial: state.initial,
-            accepts: match state.accepts {
-                TermId::TRUE | TermId::FALSE => json!(state.accepts == TermId::TRUE),
-                guard => json!(self.text(guard, usize::MAX)),
-            },
+            accepting: state.accepts != TermId::FALSE,
+            guard: (!matches!(state.accepts, TermId::TRUE | TermId::FALSE))
+                .then(|| self.text(state.accepts, usize::MAX)),
         };
         let transition = |transition: &Transition| JsonTransition {
             from: transition.source,

@@ -100,20 +100,34 @@ pub(crate) struct Replay<'a> {
 impl<'a> Replay<'a> {
     /// Whether `trace` is one of `term`, which has no `||`, in a sequential `theory`.
     pub fn accepts(terms: &'a Terms, term: TermId, trace: &Trace, theory: Theory, budget: &'a Budget) -> Work<bool> {
+        Replay::follow(terms, term, trace, theory, budget).map(|followed| followed == Ok(true))
+    }
+
+    /// Whether `term` can end after `trace`, or else the index of the first letter that it cannot follow.
+    pub fn follow(
+        terms: &'a Terms,
+        term: TermId,
+        trace: &Trace,
+        theory: Theory,
+        budget: &'a Budget,
+    ) -> Work<Result<bool, usize>> {
         let (places, numbers, truth, seen) = Default::default();
         let mut replay = Replay { terms, theory, budget, account: budget.account(), places, numbers, truth, seen };
-        let Some(letters) = trace.letters() else { return Ok(false) };
+        let Some(letters) = trace.letters() else { return Ok(Ok(false)) };
         let mut current = vec![Place { term, done: 0, then: END }];
         let mut next = Vec::new();
         for (position, letter) in letters.iter().enumerate() {
             let event = Event::new(letter, &terms.names).expect("a letter is an event");
             if theory.has_tests() && matches!(event, Event::Atom(_)) != position.is_multiple_of(2) {
-                return Ok(false);
+                return Ok(Err(position));
             }
             replay.step(&mut current, Some(&event), &mut next)?;
+            if next.is_empty() {
+                return Ok(Err(position));
+            }
             std::mem::swap(&mut current, &mut next);
         }
-        Ok(replay.step(&mut current, None, &mut next)? && !(theory.has_tests() && letters.len().is_multiple_of(2)))
+        Ok(Ok(replay.step(&mut current, None, &mut next)? && !(theory.has_tests() && letters.len().is_multiple_of(2))))
     }
 
     fn number(&mut self, place: Place) -> u32 {

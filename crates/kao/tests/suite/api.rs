@@ -53,3 +53,11 @@ fn everything_can_cross_threads() {
     let (checker, claim) = (Checker::new(), claim("p <= p; p"));
     assert!(std::thread::spawn(move || checker.check(&claim, Theory::Kao)).join().unwrap().unwrap().holds());
 }
+
+#[test]
+fn a_lone_claim_drops_nothing_that_its_text_says() {
+    assert!("obs p check p = p".parse::<Claim>().is_ok());
+    for text in ["theory ckat check a = a", "refute a = b"] {
+        assert!(text.parse::<Claim>().unwrap_err().message().contains("no theory"), "{text}");
+    }
+}

@@ -162,8 +162,9 @@ fn accepted(json: &Value, starts: &[usize], length: usize) -> Language {
         assert_eq!(moves.iter().map(|step| (step.0, &step.1)).collect::<BTreeSet<_>>().len(), moves.len(), "{json}");
     }
     let endings = |state: &Value| match guarded {
-        true => atoms(&state["accepts"]).into_iter().map(|atom| vec![atom]).collect(),
-        false => vec![Vec::new(); usize::from(state["accepts"] == true)],
+        _ if state["accepting"] == false => Vec::new(),
+        true => atoms(&state["guard"]).into_iter().map(|atom| vec![atom]).collect(),
+        false => vec![Vec::new()],
     };
     let endings: Vec<Vec<Vec<Letter>>> = json["states"].as_array().unwrap().iter().map(endings).collect();
     let (mut language, mut runs) =

@@ -132,3 +132,18 @@ fn contradictory_hypotheses_are_pointed_out() {
     assert!(is_vacuous("a = b given p = 0, !p = 0", Theory::Kat) && is_vacuous("a = b given a* = 0", Theory::Ka));
     assert!(!is_vacuous("p; a = 0 given p = 0", Theory::Kat) && !is_vacuous("p = 0 given p = 0, !p = 0", Theory::Kao));
 }
+
+#[test]
+fn the_sides_part_where_the_written_side_cannot_follow() {
+    let parting = |text| decide(&claim(text), Theory::Kao, ALGORITHMS[0]).counterexample().unwrap().parting();
+    assert_eq!(parting("a; b; b <= a; a given p; a = 0"), Some(1));
+    assert_eq!(parting("b >= a; b given p; a = 0"), Some(0));
+    assert_eq!(parting("a <= a; a given p; a = 0"), None);
+}
+
+#[test]
+fn a_hypothesis_that_only_kat_can_use_is_pointed_out() {
+    let holds_in = |text| Checker::new().check(&claim(text), Theory::Kao).unwrap().holds_in();
+    assert_eq!(holds_in("p; a; a = a; a; p given p; a = a; p"), Some(Theory::Kat));
+    assert_eq!(holds_in("p; a; b = a; b; p given p; a = a; p"), None);
+}
