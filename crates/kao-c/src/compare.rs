@@ -6,14 +6,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use kao::internal::{Graph, Mark, check_graphs};
-use kao::{Checker, Counterexample, Reason, Theory, Trace, Verdict};
+use kao::{Checker, Counterexample, Reason, Side, Theory, Trace, Verdict};
 use kao_syntax::{Operator, Relation, TermId, Terms};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::flow::{Edge, Flow, Kind};
 use crate::path::{self, Difference};
-use crate::{File, Refusal, text};
+use crate::unchanged::is_unchanged;
+use crate::{File, Refusal, notes, text};
+
+const VERSIONS: [&str; 2] = ["old", "new"];
 
 /// The verdict where nothing else runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -48,12 +51,13 @@ pub struct Comparison {
     pub alone: Alone,
     /// The verdict in KAO.
     pub shared: Shared,
-    /// Why a verdict is unknown, or how the signature changed.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// `old` or `new`, if just that file has the function.
+    pub only_in: Option<&'static str>,
+    /// Why a verdict is unknown, or why it differs if no run shows that.
     pub reason: Option<String>,
     /// A run on which the versions part.
     pub difference: Option<Difference>,
-    /// What `same` does not vouch for here.
+    /// What `same` does not vouch for here, or what may lie behind a difference.
     pub notes: Vec<String>,
     /// Whether more memory could settle an unknown.
     #[serde(skip)]
@@ -61,8 +65,9 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    fn new(alone: Alone, shared: Shared, reason: Option<String>) -> Comparison {
-        Comparison { alone, shared, reason, difference: None, notes: Vec::new(), lacked_memory: false }
+    /// Verdicts with no run to show.
+    pub fn new(alone: Alone, shared: Shared, reason: Option<String>) -> Comparison {
+        Comparison { alone, shared, only_in: None, reason, difference: None, notes: Vec::new(), lacked_memory: false }
     }
 
     fn unknown(alone: Alone, reason: &Reason) -> Comparison {
@@ -79,46 +84,50 @@ pub fn changed_definitions<'a>(old: &'a File, new: &'a File) -> BTreeSet<&'a str
 }
 
 /// Compares the two versions of `function`, of which `changed` are the changed definitions.
-/// `None` if just one file has it.
-pub fn compare(checker: &Checker, files: [&File; 2], function: &str, changed: &BTreeSet<&str>) -> Option<Comparison> {
-    let mut flows = Vec::new();
-    let hidden = files.map(|file| file.hides(function));
-    if (0..2).any(|side| !files[side].functions.contains_key(function) && hidden[side].is_none()) {
-        return None;
-    }
-    for ((file, hidden), version) in files.into_iter().zip(&hidden).zip(["old", "new"]) {
-        match file.functions.get(function).map(|found| found.flow.as_ref()).or(hidden.as_ref().map(Err))? {
-            Ok(flow) => flows.push(flow),
-            Err(Refusal { line, reason }) => {
-                return Some(Comparison::new(
-                    Alone::Unknown,
-                    Shared::Unknown,
-                    Some(format!("line {line} of the {version} file: {reason}")),
-                ));
+pub fn compare(checker: &Checker, files: [&File; 2], function: &str, changed: &BTreeSet<&str>) -> Comparison {
+    let (mut flows, mut refusal) = (Vec::new(), None);
+    for (side, version) in VERSIONS.into_iter().enumerate() {
+        match files[side].functions.get(function).map(|found| found.flow.as_ref()) {
+            Some(Ok(flow)) => flows.push(flow),
+            Some(Err(Refusal { line, reason })) => {
+                _ = refusal.get_or_insert(format!("line {line} of the {version} file: {reason}"))
+            }
+            None => {
+                let Some(Refusal { line, reason }) = files[side].hides(function) else {
+                    return Comparison {
+                        only_in: Some(VERSIONS[1 - side]),
+                        ..Comparison::new(
+                            Alone::Differs,
+                            Shared::Differs,
+                            Some(format!("only the {} file has it", VERSIONS[1 - side])),
+                        )
+                    };
+                };
+                refusal.get_or_insert(format!("line {line} of the {version} file: {reason}"));
             }
         }
     }
+    match refusal {
+        Some(_) if is_unchanged(files, function, changed) => return Comparison::new(Alone::Same, Shared::Same, None),
+        Some(reason) => return Comparison::new(Alone::Unknown, Shared::Unknown, Some(reason)),
+        None => {}
+    }
     if flows[0].signature != flows[1].signature {
         let [old, new] = [0, 1].map(|side| text::shown(&files[side].source[flows[side].heading.clone()]));
-        return Some(Comparison::new(
+        return Comparison::new(
             Alone::Differs,
             Shared::Differs,
             Some(format!("the signature changed from `{old}` to `{new}`")),
-        ));
+        );
     }
-    let mut comparison = Pair::new(files, [flows[0], flows[1]]).compare(checker);
-    if !changed.is_empty() {
-        let reached = [0, 1].map(|side| files[side].definitions.reach(flows[side].outside.iter()));
-        let used: Vec<_> = changed
-            .iter()
-            .filter(|&name| *name == crate::definitions::DIRECTIVES || reached.iter().any(|names| names.contains(name)))
-            .map(|name| format!("`{name}`"))
-            .collect();
-        comparison.notes.extend((!used.is_empty()).then(|| {
-            format!("it may depend on {}, which changed; the verdict takes no account of that", used.join(", "))
-        }));
+    let flows = [flows[0], flows[1]];
+    let mut comparison = Pair::new(files, flows).compare(checker);
+    if let (Alone::Differs, Some(difference)) = (comparison.alone, &comparison.difference) {
+        comparison.notes.extend(notes::different_meanings(files, flows, difference));
+        comparison.notes.extend(notes::possible_nan(files, flows, difference));
     }
-    Some(comparison)
+    comparison.notes.extend(notes::changed_definitions(files, flows, changed));
+    comparison
 }
 
 /// What a graph has beside the statements and reads.
@@ -128,6 +137,9 @@ enum Extra {
     /// An action in each loop that neither reads nor acts. In KAT such a loop shows in that nothing
     /// follows; among the traces of KAO it would pass for a refinement of anything.
     Hanging,
+    /// As `Hanging`, and on this side each read may be repeated with the same outcome. A run that
+    /// this side still lacks is one in which a condition does change.
+    Repeating(usize),
     /// An action that can be taken just where a condition that may fault is read.
     Faults,
 }
@@ -197,12 +209,7 @@ impl<'a> Pair<'a> {
 
     fn graph(&mut self, side: usize, extra: Extra) -> Graph {
         let flow = self.flows[side];
-        let mut graph = Graph {
-            states: flow.states + 1,
-            initial: vec![0],
-            accepting: (0..=flow.states).collect(),
-            ..Graph::default()
-        };
+        let (mut graph, mut fresh) = (Graph { initial: vec![0], ..Graph::default() }, flow.states + 1);
         let mut add = |from, mark, to| {
             graph.edges.push([from, graph.marks.len() as u32, to]);
             graph.marks.push(mark);
@@ -212,19 +219,26 @@ impl<'a> Pair<'a> {
                 Kind::Silent => add(*from, Mark::Silent, *to),
                 Kind::Action(key, _) => add(*from, Mark::Action(self.terms.names.intern(key)), *to),
                 Kind::Read { truth, falses, may_fault, .. } => {
-                    add(*from, Mark::Test(self.guard(truth, falses)), *to);
+                    let read = Mark::Test(self.guard(truth, falses));
+                    add(*from, read, *to);
+                    if extra == Extra::Repeating(side) {
+                        [(*from, fresh), (fresh, fresh), (fresh, *to)]
+                            .into_iter()
+                            .for_each(|(from, to)| add(from, read, to));
+                        fresh += 1;
+                    }
                     if let (Extra::Faults, true, Some(observable)) = (extra, may_fault, truth) {
                         add(*from, Mark::Action(self.terms.names.intern(&fault_key(observable))), flow.states);
                     }
                 }
             }
         }
-        if extra == Extra::Hanging {
+        if matches!(extra, Extra::Hanging | Extra::Repeating(_)) {
             hanging(flow)
                 .into_iter()
                 .for_each(|state| add(state, Mark::Action(self.terms.names.intern(HANG)), flow.states));
         }
-        graph
+        Graph { states: fresh, accepting: (0..fresh).collect(), ..graph }
     }
 
     fn check(&mut self, checker: &Checker, extra: Extra, relation: Relation, theory: Theory) -> Verdict {
@@ -233,9 +247,12 @@ impl<'a> Pair<'a> {
     }
 
     fn compare(&mut self, checker: &Checker) -> Comparison {
-        let with = |pair: &mut Self, alone, shared, found: &Counterexample, theory| Comparison {
-            difference: Some(path::difference(pair, found, theory)),
-            ..Comparison::new(alone, shared, None)
+        let with = |pair: &mut Self, alone, shared, found: &Counterexample, theory| {
+            let telling = (theory == Theory::Kao).then(|| pair.with_a_change(checker, found.side())).flatten();
+            Comparison {
+                difference: Some(path::difference(pair, telling.as_ref().unwrap_or(found), theory)),
+                ..Comparison::new(alone, shared, None)
+            }
         };
         match self.check(checker, Extra::Nothing, Relation::Equal, Theory::Kat) {
             Verdict::Holds => {}
@@ -253,6 +270,16 @@ impl<'a> Pair<'a> {
         };
         comparison.notes.extend(self.new_fault(checker));
         comparison
+    }
+
+    /// A run that only `side` has, and not merely by reading one value twice.
+    fn with_a_change(&mut self, checker: &Checker, side: Side) -> Option<Counterexample> {
+        let (other, relation) = if side == Side::Left { (1, Relation::AtMost) } else { (0, Relation::AtLeast) };
+        if let Verdict::Fails(found) = self.check(checker, Extra::Repeating(other), relation, Theory::Kao) {
+            Some(found)
+        } else {
+            None
+        }
     }
 
     /// A note on a condition that may fault, if the new version reads it where the old one does not.

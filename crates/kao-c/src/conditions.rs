@@ -12,6 +12,10 @@ use crate::{Modelled, literal};
 /// Beyond this, two numbers may be equal once they are converted to `float` or to another integer type.
 const SMALL: u64 = 1 << 24;
 
+fn result_of(action: &str) -> String {
+    format!("the result of {action}")
+}
+
 impl<'a> Builder<'a> {
     fn text(&self, node: Node) -> &'a str {
         &self.tokens.source[node.byte_range()]
@@ -55,7 +59,7 @@ impl<'a> Builder<'a> {
         }
         let after = self.state();
         self.act(without_brackets(node), key.clone(), from, after)?;
-        Ok((after, format!("the result of {key}")))
+        Ok((after, result_of(&key)))
     }
 
     /// The observable for `subject == constant`.
@@ -147,7 +151,7 @@ impl<'a> Builder<'a> {
             };
             self.edge(
                 from,
-                Kind::Read { truth, falses, place: Place::of(node), outcome: format!("is {holds}"), may_fault },
+                Kind::Read { truth, falses, place: Place::of(node), outcome: holds.to_string(), may_fault },
                 to,
             );
         }
@@ -163,18 +167,29 @@ impl<'a> Builder<'a> {
             return Ok((from, self.equals_constant(&subject, constant), operator == "!="));
         }
         // Operands with effects keep their order. `a >= b` is `!(a < b)` only where there is no NaN.
-        let (is_pure, is_total) = (!self.has_effect(node), self.is_integer(left) && self.is_integer(right));
+        let (is_pure, is_total) =
+            (!self.has_effect(node), self.no_nan || (self.is_integer(left) && self.is_integer(right)));
         let (left, right) = (self.operand(left), self.operand(right));
-        let (first, relation, second, negated) = match operator {
-            "==" | "!=" if is_pure && right < left => (right, "==", left, operator == "!="),
-            "==" | "!=" => (left, "==", right, operator == "!="),
-            ">=" if is_total => (left, "<", right, true),
-            "<=" if is_total => (right, "<", left, true),
-            ">" if is_pure => (right, "<", left, false),
-            ">=" if is_pure => (right, "<=", left, false),
-            _ => (left, operator, right, false),
+        let key = |relation| match relation {
+            "==" if is_pure && right < left => format!("⟨{right}⟩ == ⟨{left}⟩"),
+            ">" if is_pure => format!("⟨{right}⟩ < ⟨{left}⟩"),
+            ">=" if is_pure => format!("⟨{right}⟩ <= ⟨{left}⟩"),
+            _ => format!("⟨{left}⟩ {relation} ⟨{right}⟩"),
         };
-        let (from, observable) = self.value(node, format!("⟨{first}⟩ {relation} ⟨{second}⟩"), from)?;
+        let (relation, negated) = match operator {
+            "!=" => ("==", true),
+            ">=" if is_total => ("<", true),
+            "<=" if is_total => (">", true),
+            _ => (operator, false),
+        };
+        let (from, observable) = self.value(node, key(relation), from)?;
+        if let "<=" | ">=" = relation {
+            let opposite = key(if relation == "<=" { ">" } else { "<" });
+            if is_pure {
+                self.flow.exclusive.extend([&observable, &opposite].map(|either| (observable.clone(), either.clone())));
+            }
+            self.flow.opposites.push((Place::of(node), if is_pure { opposite } else { result_of(&opposite) }));
+        }
         Ok((from, observable, negated))
     }
 
@@ -196,12 +211,7 @@ impl<'a> Builder<'a> {
                     };
                     format!("⟨{}⟩ == ⟨{}⟩", (&subject).min(&value), (&subject).max(&value))
                 });
-            reads.push((
-                Some(observable.clone()),
-                Vec::new(),
-                format!("is {}", crate::text::shown(self.text(value))),
-                to,
-            ));
+            reads.push((Some(observable.clone()), Vec::new(), crate::text::shown(self.text(value)), to));
             cases.push(observable);
         }
         // The compiler has seen to it that these differ, whatever their values are.
@@ -209,7 +219,7 @@ impl<'a> Builder<'a> {
         let group = cases.join("\n");
         let group = format!("switch {}", crate::tokens::digest(&group));
         self.flow.exclusive.extend(cases.iter().map(|case| (group.clone(), case.clone())));
-        reads.push((None, cases, "matches no case".into(), switch.default));
+        reads.push((None, cases, "default".into(), switch.default));
         for (truth, falses, outcome, to) in reads {
             self.edge(from, Kind::Read { truth, falses, place: Place::of(node), outcome, may_fault }, to);
         }

@@ -12,6 +12,9 @@ use crate::text::macro_tokens;
 /// What is named as changed when the directives that select definitions or set layouts differ.
 pub(crate) const DIRECTIVES: &str = "#if, #undef or #pragma";
 
+/// What is named as changed when the files include different headers.
+const INCLUDES: &str = "#include";
+
 /// A macro that leads to more names than this is not followed further, and counts as unknown.
 const MAX_NAMES: usize = 200;
 
@@ -52,11 +55,17 @@ pub(crate) struct Definitions {
     /// The macros that may be functions instead, being defined under `#if` or undefined somewhere.
     doubtful: FxHashSet<String>,
     directives: Vec<Vec<String>>,
+    includes: Vec<Vec<String>>,
     behaviours: FxHashMap<String, Behaviour>,
 }
 
-fn is_name(token: &str) -> bool {
+pub(crate) fn is_name(token: &str) -> bool {
     token.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == '$')
+}
+
+/// All that could be a name in `text`, even within comments and strings.
+pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$')
 }
 
 /// Whether a word hides control flow from the model, wherever it stands.
@@ -99,6 +108,10 @@ impl Definitions {
                     self.lines.entry(name.to_owned()).or_default().push(line);
                     self.doubtful.insert(name.to_owned());
                 }
+                ["include", ..] => {
+                    self.includes.push(tokens);
+                    continue;
+                }
                 ["if" | "ifdef" | "ifndef", ..] => depth += 1,
                 ["endif", ..] => depth = depth.saturating_sub(1),
                 ["else" | "elif" | "elifdef" | "elifndef" | "pragma", ..] => {}
@@ -114,12 +127,16 @@ impl Definitions {
             && self.macros.get(name).is_some_and(|all| all.iter().all(|definition| definition.0.is_some()))
     }
 
+    /// Whether `name` is a macro that joins tokens with `##`.
+    pub fn pastes(&self, name: &str) -> bool {
+        self.macros.get(name).into_iter().flatten().any(|(_, body)| body.windows(2).any(|pair| pair == ["#", "#"]))
+    }
+
     /// Examines the macros that `source` mentions. Calls of the functions that are `pure` are no effect.
     pub fn examine(&mut self, source: &str, pure: &[String]) {
         let own: FxHashMap<&str, Behaviour> =
             self.macros.keys().map(|name| (name.as_str(), self.own_behaviour(name, pure))).collect();
-        let words = source.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
-        for name in words.filter(|&word| own.contains_key(word)).collect::<FxHashSet<_>>() {
+        for name in words(source).filter(|&word| own.contains_key(word)).collect::<FxHashSet<_>>() {
             let (mut all, mut pending) = (own[name].clone(), Vec::from_iter(own[name].names.iter()));
             while let Some(other) = pending.pop().filter(|_| all.names.len() <= MAX_NAMES) {
                 let Some(other) = own.get(other.as_str()) else { continue };
@@ -218,16 +235,18 @@ impl Definitions {
             .chain(declarations.map(|entry| entry.0))
             .map(String::as_str)
             .chain((self.directives != other.directives).then_some(DIRECTIVES))
+            .chain((self.includes != other.includes).then_some(INCLUDES))
             .collect()
     }
 
     /// `names`, and all that their definitions mention.
-    pub fn reach<'a>(&'a self, names: impl Iterator<Item = &'a String>) -> BTreeSet<&'a str> {
-        let (mut reached, mut pending): (_, Vec<&String>) = (BTreeSet::new(), names.collect());
+    pub fn reach<'a>(&'a self, names: impl Iterator<Item = &'a str>) -> BTreeSet<&'a str> {
+        let (mut reached, mut pending): (_, Vec<&str>) = (BTreeSet::new(), names.collect());
         while let Some(name) = pending.pop() {
-            if is_name(name) && reached.insert(name.as_str()) {
-                pending.extend(self.macros.get(name).into_iter().flatten().flat_map(|definition| &definition.1));
-                pending.extend(self.declarations.get(name).into_iter().flatten().flat_map(|tokens| tokens.iter()));
+            if is_name(name) && reached.insert(name) {
+                let bodies = self.macros.get(name).into_iter().flatten().flat_map(|definition| &definition.1);
+                let declarations = self.declarations.get(name).into_iter().flatten().flat_map(|tokens| tokens.iter());
+                pending.extend(bodies.chain(declarations).map(String::as_str));
             }
         }
         reached

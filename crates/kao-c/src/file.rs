@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use tree_sitter::{Node, ParseOptions, Parser};
 
-use crate::definitions::Definitions;
+use crate::definitions::{Definitions, words};
 use crate::flow::Flow;
 use crate::tree::{self, declarators, declared, descendants, parts, spellings};
+use crate::unchanged::Extent;
 use crate::{Modelled, Refusal, literal, refuse, text};
 
 /// A syntax tree takes up to about this many bytes for each byte of its text.
@@ -20,6 +21,8 @@ const BYTES_PER_BYTE: usize = 64;
 pub struct Options {
     /// The functions and macros whose calls have no side effects.
     pub pure: Vec<String>,
+    /// Whether no comparison meets a NaN, so that `a >= b` negates `a < b`.
+    pub no_nan: bool,
     /// The time for parsing.
     pub timeout: Duration,
     /// The memory for parsing, in bytes.
@@ -29,11 +32,15 @@ pub struct Options {
 pub(crate) struct Function {
     pub line: usize,
     pub flow: Modelled<Flow>,
+    /// Its definitions, if it has no flow.
+    pub extents: Vec<Extent>,
 }
 
 /// The functions and definitions of one file.
 pub struct File {
     pub(crate) source: String,
+    /// The lines as they were written, with their directives, if some function has no flow.
+    pub(crate) lines: Vec<String>,
     pub(crate) definitions: Definitions,
     pub(crate) functions: BTreeMap<String, Function>,
     /// What did not parse outside any function: its line and its tokens.
@@ -62,6 +69,7 @@ impl File {
 
         let mut file = File {
             source: String::new(),
+            lines: Vec::new(),
             definitions: Definitions::default(),
             functions: BTreeMap::new(),
             debris: Vec::new(),
@@ -69,13 +77,20 @@ impl File {
         file.definitions.add_directives(&macros);
         let bodies = file.items(tree.root_node(), &source);
         file.definitions.examine(&source, &options.pure);
-        for (name, node) in bodies {
-            let flow = match file.functions.contains_key(name) {
-                true => refuse(node, "the function is defined more than once, as under `#if`"),
-                false if started.elapsed() > options.timeout => refuse(node, "reading the file reached the time limit"),
-                false => Flow::new(node, &source, &file.definitions, &options.pure),
+        let mut nodes: BTreeMap<&str, Vec<Node>> = BTreeMap::new();
+        bodies.into_iter().for_each(|(name, node)| nodes.entry(name).or_default().push(node));
+        for (name, nodes) in nodes {
+            let node = nodes[nodes.len() - 1];
+            let flow = match nodes.len() {
+                2.. => refuse(node, "the function is defined more than once, as under `#if`"),
+                _ if started.elapsed() > options.timeout => refuse(node, "reading the file reached the time limit"),
+                _ => Flow::new(node, &source, &file.definitions, options),
             };
-            file.functions.insert(name.to_owned(), Function { line: tree::line(node), flow });
+            let extents = nodes.iter().filter(|_| flow.is_err()).map(|&node| Extent::of(node, &source)).collect();
+            file.functions.insert(name.to_owned(), Function { line: tree::line(node), flow, extents });
+        }
+        if file.functions.values().any(|function| function.flow.is_err()) {
+            file.lines = whole.split('\n').map(|line| line.trim_end().to_owned()).collect();
         }
         Ok(File { source, ..file })
     }
@@ -155,8 +170,16 @@ impl File {
 
     /// Why `function` may be missing though it is there: its name is in text that did not parse.
     pub(crate) fn hides(&self, function: &str) -> Option<Refusal> {
-        let found = self.debris.iter().find(|(_, tokens)| tokens.iter().any(|token| token == function))?;
-        Some(Refusal { line: found.0, reason: "there is a parse error around the function".into() })
+        let in_debris = self.debris.iter().find(|(_, tokens)| tokens.iter().any(|token| token == function));
+        // A function that is not closed swallows those after it.
+        let has_swallowed = |other: &&Function| {
+            let mentions =
+                |extent: &Extent| extent.text(self).iter().flat_map(|line| words(line)).any(|word| word == function);
+            other.extents.iter().any(|extent| !extent.is_balanced && mentions(extent))
+        };
+        let line =
+            in_debris.map(|found| found.0).or_else(|| Some(self.functions.values().find(has_swallowed)?.line))?;
+        Some(Refusal { line, reason: "there is a parse error around the function".into() })
     }
 
     /// The first line at which text outside any function did not parse, and differs from `other`'s.

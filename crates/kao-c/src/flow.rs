@@ -9,7 +9,7 @@ use tree_sitter::Node;
 use crate::definitions::{Definitions, is_jump};
 use crate::tokens::Tokens;
 use crate::tree::{self, declarators, declared, parts, without_brackets};
-use crate::{Modelled, refuse};
+use crate::{Modelled, Options, refuse};
 
 pub(crate) type State = u32;
 
@@ -57,6 +57,10 @@ pub(crate) struct Flow {
     pub exclusive: Vec<(String, String)>,
     /// The names from outside that it uses.
     pub outside: BTreeSet<String>,
+    /// Where each name stands, in order, with a hash of what it means there.
+    pub names: Vec<(Range<usize>, u64)>,
+    /// Each `<=` and `>=`, with the observable that it negates unless it meets a NaN.
+    pub opposites: Vec<(Place, String)>,
 }
 
 const RETURNED: State = 1;
@@ -82,6 +86,7 @@ pub(crate) struct Switch<'a> {
 pub(crate) struct Builder<'a> {
     pub tokens: Tokens<'a>,
     pub flow: Flow,
+    pub no_nan: bool,
     /// Statements still to be built between two states.
     pending: Vec<(Node<'a>, State, State, Context)>,
     switches: Vec<Switch<'a>>,
@@ -90,13 +95,19 @@ pub(crate) struct Builder<'a> {
 }
 
 impl Flow {
-    pub fn new(function: Node, source: &str, definitions: &Definitions, pure: &[String]) -> Modelled<Flow> {
-        let tokens = Tokens::new(function, source, definitions, pure)?;
+    pub fn new(function: Node, source: &str, definitions: &Definitions, options: &Options) -> Modelled<Flow> {
+        let tokens = Tokens::new(function, source, definitions, &options.pure)?;
         let body = field(function, "body")?;
         let heading = function.start_byte()..body.start_byte();
         let flow = Flow { signature: tokens.key(heading.clone()), heading, states: 3, ..Flow::default() };
-        let mut builder =
-            Builder { tokens, flow, pending: Vec::new(), switches: Vec::new(), labels: FxHashMap::default() };
+        let mut builder = Builder {
+            tokens,
+            flow,
+            no_nan: options.no_nan,
+            pending: Vec::new(),
+            switches: Vec::new(),
+            labels: FxHashMap::default(),
+        };
         builder.in_turn(parts(body), 0, 2, Context { is_in_block: true, is_outermost: true, ..Context::default() });
         let end = Place { line: body.end_position().row + 1, bytes: body.end_byte() - 1..body.end_byte() };
         builder.edge(2, Kind::Action("return".into(), end), RETURNED);
@@ -110,7 +121,7 @@ impl Flow {
             return refuse(*mention, format!("the label `{name}` is not in the function"));
         }
         builder.flow.edges.sort_by_key(|edge| edge.from);
-        Ok(Flow { outside: builder.tokens.outside, ..builder.flow })
+        Ok(Flow { names: builder.tokens.meanings(), outside: builder.tokens.outside, ..builder.flow })
     }
 
     pub fn edges_from(&self, state: State) -> &[Edge] {

@@ -12,10 +12,12 @@ mod definitions;
 mod file;
 mod flow;
 mod literal;
+mod notes;
 mod path;
 mod text;
 mod tokens;
 mod tree;
+mod unchanged;
 
 pub use compare::{Alone, Comparison, Shared, changed_definitions, compare};
 pub use file::{File, Options};

@@ -1,6 +1,7 @@
 //! From a counterexample back to the source: the path that it takes through each version.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use kao::{Counterexample, Side, Theory, Trace};
 use rustc_hash::FxHashSet;
@@ -30,9 +31,10 @@ pub struct Step {
     pub line: usize,
     /// Its source text, cut short if it is long.
     pub text: String,
-    /// For a condition, how it came out.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// For a read, how it came out: `true`, `false`, the label of a case, or `default`.
     pub outcome: Option<String>,
+    #[serde(skip)]
+    pub(crate) bytes: Range<usize>,
 }
 
 pub(crate) fn difference(pair: &mut Pair, found: &Counterexample, theory: Theory) -> Difference {
@@ -86,6 +88,18 @@ fn follow(pair: &mut Pair, side: usize, letters: &[&Trace], theory: Theory) -> V
     let is_complete = visits[best].1 + usize::from(theory == Theory::Kat) >= letters.len();
     let next = flow.edges_from(visits[best].0).first().filter(|_| !is_complete);
     edges.extend(next.filter(|edge| matches!(edge.kind, Kind::Action(..))));
+    // A run that ends on a read says more with the statement that the read leads to.
+    if is_complete
+        && edges
+            .iter()
+            .rfind(|edge| !matches!(edge.kind, Kind::Silent))
+            .is_some_and(|edge| matches!(edge.kind, Kind::Read { .. }))
+    {
+        let onward =
+            std::iter::successors(flow.edges_from(visits[best].0).first(), |edge| flow.edges_from(edge.to).first());
+        let next = onward.take(flow.edges.len()).find(|edge| !matches!(edge.kind, Kind::Silent));
+        edges.extend(next.filter(|edge| matches!(edge.kind, Kind::Action(..))));
+    }
     let step = |edge: &&Edge| {
         let (place, outcome) = match &edge.kind {
             Kind::Silent => return None,
@@ -93,13 +107,18 @@ fn follow(pair: &mut Pair, side: usize, letters: &[&Trace], theory: Theory) -> V
             Kind::Read { place, outcome, .. } => (place, Some(outcome.clone())),
         };
         let text = text::shown(&source[place.bytes.clone()]);
-        Some(Step { line: place.line, text: if text == "}" { "} (returns)".into() } else { text }, outcome })
+        Some(Step {
+            line: place.line,
+            text: if text == "}" { "} (returns)".into() } else { text },
+            outcome,
+            bytes: place.bytes.clone(),
+        })
     };
     let mut steps: Vec<Step> = edges.iter().filter_map(step).collect();
     let line = steps.last().map_or(source[..flow.heading.start].lines().count() + 1, |last| last.line);
     let hangs = next.is_some_and(|edge| {
         matches!(edge.kind, Kind::Silent) || (theory == Theory::Kat && matches!(edge.kind, Kind::Read { .. }))
     });
-    steps.extend(hangs.then(|| Step { line, text: format!("({HANG})"), outcome: None }));
+    steps.extend(hangs.then(|| Step { line, text: format!("({HANG})"), outcome: None, bytes: 0..0 }));
     steps
 }

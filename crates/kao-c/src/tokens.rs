@@ -4,12 +4,13 @@
 //! of two blocks that never live together share a spelling, as they could share their storage.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use tree_sitter::Node;
 
-use crate::definitions::{Definitions, is_opaque_jump};
+use crate::definitions::{Definitions, is_name, is_opaque_jump};
 use crate::tree::{self, declarators, declared, descendants, is_token, parts, spellings};
 use crate::{Modelled, literal, refuse};
 
@@ -36,6 +37,7 @@ pub(crate) struct Token {
     pub bytes: Range<usize>,
     pub spelling: String,
     pub traits: Traits,
+    is_member: bool,
 }
 
 struct Binding {
@@ -89,11 +91,15 @@ impl<'a> Tokens<'a> {
         let layers = function.child_by_field_name("declarator").into_iter().flat_map(tree::layers);
         let list = layers.filter_map(|layer| layer.child_by_field_name("parameters")).last();
         list.into_iter().flat_map(parts).for_each(|parameter| reader.declare(parameter));
+        let body = function.child_by_field_name("body").map_or(0, |body| body.start_byte());
         for node in descendants(function) {
             while let Some((_, names)) = reader.scopes.pop_if(|scope| scope.0 <= node.start_byte()) {
                 names.iter().for_each(|name| _ = reader.bindings.get_mut(name).and_then(Vec::pop));
             }
-            if node.is_error() || node.is_missing() {
+            // The parser stumbles over a macro among a heading's words, as in `local int f()`. Those
+            // are compared as tokens, so it does not matter which of them is the type.
+            let is_extra_word = || node.end_byte() <= body && spellings(node, source).all(is_name);
+            if (node.is_error() && !is_extra_word()) || node.is_missing() {
                 let before =
                     &source.as_bytes()[node.start_byte().saturating_sub(8)..source.len().min(node.start_byte() + 8)];
                 let is_computed = String::from_utf8_lossy(before).replace(' ', "").contains("goto*");
@@ -118,6 +124,12 @@ impl<'a> Tokens<'a> {
 
     pub fn any(&self, node: Node, has: impl Fn(Traits) -> bool) -> bool {
         self.within(node.byte_range()).iter().any(|token| has(token.traits))
+    }
+
+    /// Where each name stands, with a hash of its spelling.
+    pub fn meanings(&self) -> Vec<(Range<usize>, u64)> {
+        let names = self.all.iter().filter(|token| is_name(&token.spelling) && !token.is_member);
+        names.map(|token| (token.bytes.clone(), FxBuildHasher.hash_one(&token.spelling))).collect()
     }
 
     /// The text by which the tokens in `bytes` are compared.
@@ -294,7 +306,12 @@ impl<'a> Reader<'a> {
                 return Ok(());
             }
         }
-        self.tokens.all.extend((!text.is_empty()).then(|| Token { bytes: node.byte_range(), spelling, traits }));
+        self.tokens.all.extend((!text.is_empty()).then(|| Token {
+            bytes: node.byte_range(),
+            spelling,
+            traits,
+            is_member: node.kind() == "field_identifier",
+        }));
         Ok(())
     }
 

@@ -211,11 +211,12 @@ fn functions_that_are_the_same_leave_the_same_logs() {
     let logs: Vec<&str> = logs.lines().collect();
     assert_eq!(logs.len(), 2 * pairs.len());
 
-    let (options, mut caught) = (Options { pure: Vec::new(), timeout: Duration::MAX, memory: usize::MAX }, 0);
+    let (options, mut caught) =
+        (Options { no_nan: false, pure: Vec::new(), timeout: Duration::MAX, memory: usize::MAX }, 0);
     for ((mistakes, versions), logs) in pairs.iter().zip(logs.chunks(2)) {
         let files =
             versions.each_ref().map(|body| File::parse(format!("void f{body}").into_bytes(), &options).unwrap());
-        let found = compare(&Checker::new(), files.each_ref(), "f", &Default::default()).unwrap();
+        let found = compare(&Checker::new(), files.each_ref(), "f", &Default::default());
         assert!(
             found.alone == Alone::Same || (*mistakes > 0 && found.alone == Alone::Differs),
             "{versions:?}: {found:?}"

@@ -6,13 +6,21 @@ use kao::Checker;
 use kao_c::{Alone, Comparison, File, Options, Shared, changed_definitions, compare};
 
 fn file(text: &[u8]) -> File {
-    File::parse(text.to_vec(), &Options { pure: vec!["len".into()], timeout: Duration::MAX, memory: usize::MAX })
-        .unwrap()
+    File::parse(
+        text.to_vec(),
+        &Options {
+            pure: vec!["len".into()],
+            no_nan: text.starts_with(b"// no NaN"),
+            timeout: Duration::MAX,
+            memory: usize::MAX,
+        },
+    )
+    .unwrap()
 }
 
 fn files(old: &[u8], new: &[u8]) -> Comparison {
     let (old, new) = (file(old), file(new));
-    compare(&Checker::new(), [&old, &new], "f", &changed_definitions(&old, &new)).unwrap()
+    compare(&Checker::new(), [&old, &new], "f", &changed_definitions(&old, &new))
 }
 
 const PRELUDE: &str = "#define TRY(x) if (!(x)) return\n#define GUARD(x) TRY(x)\n#define NEXT (i++)\n#define EITHER p || q\n\
@@ -268,4 +276,91 @@ fn macros_and_types_do_not_hide_a_difference() {
         Alone::Differs
     );
     assert!(files(body.as_bytes(), format!("#pragma pack(1)\n{body}").as_bytes()).notes[0].contains("#pragma"));
+}
+
+#[test]
+fn an_inverted_comparison_differs_only_by_nan() {
+    for (condition, opposite) in
+        [("p->n > 0", "p->n <= 0"), ("u < v", "u >= v"), ("g() > 0", "g() <= 0"), ("g() < h()", "g() >= h()")]
+    {
+        let (old, new) = (
+            format!("void f() {{ if ({condition}) a(); else b(); }}"),
+            format!("void f() {{ if ({opposite}) b(); else a(); }}"),
+        );
+        let found = files(old.as_bytes(), new.as_bytes());
+        assert!(found.alone == Alone::Differs && found.notes[0].contains("--no-nan"), "{found:?}");
+        let [old, new] = [old, new].map(|text| format!("// no NaN\n{text}"));
+        assert_eq!(files(old.as_bytes(), new.as_bytes()).shared, Shared::Same, "{condition}");
+    }
+    let run = bodies("if (x > y) a(); else b();", "if (x <= y) b(); else a();").difference.unwrap();
+    assert_eq!([&run.old, &run.new].map(|steps| steps[0].outcome.as_deref()), [Some("false"); 2]);
+    let [old, new] =
+        ["g() <= h()", "!(h() < g())"].map(|condition| format!("// no NaN\nvoid f() {{ if ({condition}) a(); }}"));
+    assert_eq!(files(old.as_bytes(), new.as_bytes()).alone, Alone::Differs);
+}
+
+#[test]
+fn steps_that_read_alike_are_told_apart() {
+    for (old, new) in [
+        ("char t[10]; a(sizeof t, u.t);", "char t[20]; a(sizeof t, u.t);"),
+        ("int t = 1; { int t = 2; } a(t);", "int t = 1; { int t = 2; a(t); }"),
+        ("int t; a(t);", "a(t);"),
+    ] {
+        let notes = bodies(old, new).notes;
+        assert!(notes.len() == 1 && notes[0].ends_with("declaration of `t`"), "{old}: {notes:?}");
+    }
+    assert!(bodies("int t = 1; a(t);", "int t = 1; b(t);").notes.is_empty());
+}
+
+#[test]
+fn a_second_fetch_is_shown_with_a_condition_that_changes() {
+    let run = bodies("if (p) a();", "if (p) if (p) a();").difference.unwrap();
+    let shown: Vec<_> = run.new.iter().map(|step| step.outcome.as_ref().unwrap_or(&step.text).as_str()).collect();
+    assert_eq!(shown, ["true", "false", "} (returns)"]);
+}
+
+#[test]
+fn a_macro_in_the_heading_is_part_of_the_signature() {
+    let alone = |old: &str, new: &str| files(old.as_bytes(), new.as_bytes()).alone;
+    for heading in ["local int f(int x)", "char * EXPORT f(char __user *x)"] {
+        let old = format!("{heading} {{ if (x) a(); else b(); }}");
+        assert_eq!(alone(&old, &format!("{heading} {{ if (!x) b(); else a(); }}")), Alone::Same);
+        assert_eq!(alone(&old, &format!("{heading} {{ if (x) b(); else a(); }}")), Alone::Differs);
+    }
+    assert_eq!(alone("local int f() {}", "local long f() {}"), Alone::Differs);
+}
+
+#[test]
+fn what_cannot_be_modelled_is_the_same_if_nothing_about_it_changed() {
+    let alone = |old: &str, new: &str| files(old.as_bytes(), new.as_bytes()).alone;
+    let (exit, other) =
+        ("#define OUT return\n#define TRY(x) if (!(x)) OUT\n", "#define OUT goto end\n#define TRY(x) if (!(x)) OUT\n");
+    for body in ["TRY(p);", "\n#if X\na();\n#endif\n", "each(x, list) { a(x); }", "if (setjmp(env)) a();"] {
+        let function = format!("void f() {{ {body} }}\n");
+        let old = format!("{exit}{function}");
+        assert_eq!(alone(&old, &format!("{exit}#define NEW 1\nvoid g() {{}}\n{function}")), Alone::Same, "{body}");
+        assert_eq!(alone(&old, &old.replace(" }\n", " b(); }\n")), Alone::Unknown, "{body}");
+        assert_eq!(alone(&old, &format!("#undef X\n{old}")), Alone::Unknown, "{body}");
+    }
+    let function = "void f() { TRY(p); }\n";
+    assert_eq!(alone(&[exit, function].concat(), &[other, function].concat()), Alone::Unknown);
+    let again = "#undef OUT\n#define OUT goto end\n";
+    assert_eq!(alone(&[exit, function, again].concat(), &[exit, again, function].concat()), Alone::Unknown);
+    let pasted = |value| format!("#define GO_A {value}\n#define GO(x) if (p) GO_##x\nvoid f() {{ GO(A); }}");
+    assert_eq!(alone(&pasted("return"), &pasted("a()")), Alone::Unknown);
+    let inner = |value| format!("void f() {{\n#define N {value}\na(N);\n}}");
+    assert_eq!(alone(&inner(1), &inner(2)), Alone::Unknown);
+    let twice = |call| format!("#if A\nvoid f() {{ {call}(); }}\n#else\nvoid f() {{}}\n#endif\n");
+    assert_eq!((alone(&twice("a"), &twice("a")), alone(&twice("a"), &twice("b"))), (Alone::Same, Alone::Unknown));
+    // The parser cannot tell where these end.
+    let opened = |name| format!("#define WHEN(x) if (x) {{\nvoid f() {{\nWHEN(p) a();\n}}\nint {name} = b();\n}}\n");
+    assert_eq!(alone(&opened("u"), &opened("v")), Alone::Unknown);
+    assert_eq!(alone("void f() { a(; }", "void f() { a(; }"), Alone::Unknown);
+}
+
+#[test]
+fn a_function_is_missing_only_if_no_parse_error_hides_it() {
+    let found = files(b"void f() {}", b"void g() {}");
+    assert_eq!((found.alone, found.only_in), (Alone::Differs, Some("old")));
+    assert_eq!(files(b"void g() {}\nvoid f() {}\n", b"void g() {\nvoid f() {}\n").alone, Alone::Unknown);
 }

@@ -251,6 +251,10 @@ pub struct Diff {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     pub pure: Vec<String>,
 
+    /// Take it that no comparison meets a NaN, so that `a >= b` negates `a < b`
+    #[arg(long)]
+    pub no_nan: bool,
+
     /// Let the exit status follow the verdict under interference too
     #[arg(long)]
     pub shared: bool,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use kao_c::{Alone, Comparison, Difference, File, Options, Shared, Step};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::arguments::Diff;
@@ -15,6 +16,17 @@ use crate::{Status, input};
 
 /// What text that did not parse is called, where a function's name would stand.
 const UNPARSED: &str = "(text outside functions)";
+
+#[derive(Serialize)]
+struct Record<'a> {
+    function: &'a str,
+    old_file: &'a str,
+    old_line: Option<usize>,
+    new_file: &'a str,
+    new_line: Option<usize>,
+    #[serde(flatten)]
+    found: &'a Comparison,
+}
 
 struct Report<'a> {
     arguments: &'a Diff,
@@ -28,7 +40,12 @@ struct Report<'a> {
 
 pub fn run(arguments: &Diff, output: &Output) -> Result<Status, Failure> {
     let (limits, scheduler) = (&arguments.search.threads.limits, Scheduler::new(&arguments.search.threads));
-    let options = Options { pure: arguments.pure.clone(), timeout: limits.timeout, memory: limits.memory / 2 };
+    let options = Options {
+        pure: arguments.pure.clone(),
+        no_nan: arguments.no_nan,
+        timeout: limits.timeout,
+        memory: limits.memory / 2,
+    };
     let read = |path: &&PathBuf| {
         File::parse(input::read(path, limits.memory)?, &options)
             .map_err(|error| Failure::new(&input::name(path), error, ""))
@@ -51,32 +68,26 @@ pub fn run(arguments: &Diff, output: &Output) -> Result<Status, Failure> {
     functions.retain(|name| arguments.functions.is_empty() || arguments.functions.iter().any(|wanted| wanted == name));
     if functions.is_empty() {
         return Err(Failure::new(
-            "",
-            "neither file has a C function that could be parsed",
+            &input::name(&arguments.new),
+            "neither version has a C function that could be parsed",
             "give two versions of a C source file",
         ));
     }
     let changed = kao_c::changed_definitions(files[0], files[1]);
     output.tell(&changes(&changed));
 
-    let names = [&arguments.old, &arguments.new].map(|path| printable(&input::name(path)).into_owned());
+    let names = [&arguments.old, &arguments.new].map(|path| input::name(path));
     let mut report = Report { arguments, output, files, names, status: Status::Expected, counts: [0; 5] };
     let compare = |&function: &_| {
         let compare = |time, memory| {
             kao_c::compare(&arguments.search.checker().timeout(time).memory(memory), files, function, &changed)
         };
-        (
-            function,
-            scheduler.share(functions.len(), compare, |found| found.as_ref().is_some_and(|found| found.lacked_memory)),
-        )
+        (function, scheduler.share(functions.len(), compare, |found| found.lacked_memory))
     };
     output.expect_steps(functions.len());
     scheduler.run(&functions, functions.len(), compare, |(function, found)| {
         output.step_done();
-        match found {
-            Some(found) => report.function(function, &found),
-            None => report.one_sided(function),
-        }
+        report.function(function, &found);
     });
     output.end_progress();
     let unparsed = [(0, "old"), (1, "new")]
@@ -84,15 +95,7 @@ pub fn run(arguments: &Diff, output: &Output) -> Result<Status, Failure> {
         .find_map(|(side, version)| Some((files[side].unparsed_difference(files[1 - side])?, version)));
     if let (Some((line, version)), true) = (unparsed, arguments.functions.is_empty()) {
         let reason = Some(format!("line {line} of the {version} file: text that did not parse has changed"));
-        let found = Comparison {
-            alone: Alone::Unknown,
-            shared: Shared::Unknown,
-            reason,
-            difference: None,
-            notes: Vec::new(),
-            lacked_memory: false,
-        };
-        report.function(UNPARSED, &found);
+        report.function(UNPARSED, &Comparison::new(Alone::Unknown, Shared::Unknown, reason));
     }
     Ok(report.finish())
 }
@@ -104,26 +107,11 @@ fn changes(changed: &BTreeSet<&str>) -> String {
     if changed.is_empty() {
         String::new()
     } else {
-        format!("note: macros, types or variables of the file changed: {}{more}\n", names.join(", "))
+        format!("note: outside the functions, these changed: {}{more}\n", names.join(", "))
     }
 }
 
 impl Report<'_> {
-    fn one_sided(&mut self, function: &str) {
-        let side = usize::from(self.files[0].line(function).is_none());
-        let version = ["old", "new"][side];
-        self.counts[4] += 1;
-        self.output.print(&if self.output.json {
-            json_line(&json!({"function": function, "alone": null, "shared": null, "only_in": version}))
-        } else {
-            format!(
-                "{}  {}\n",
-                self.output.paint(FAINT, format_args!("{:30}", format!("only in the {version} file"))),
-                printable(function)
-            )
-        });
-    }
-
     fn function(&mut self, function: &str, found: &Comparison) {
         let alone = match found.alone {
             Alone::Same => Status::Expected,
@@ -137,16 +125,22 @@ impl Report<'_> {
         };
         self.status = self.status.max(if self.arguments.shared { alone.max(shared) } else { alone });
         self.counts[match alone {
+            _ if found.only_in.is_some() => 4,
             Status::Expected => usize::from(shared != Status::Expected),
             Status::Unexpected => 2,
             _ => 3,
         }] += 1;
-        let mut record = json!(found);
         if self.output.json {
-            (record["function"], record["old_line"], record["new_line"]) =
-                (json!(function), json!(self.files[0].line(function)), json!(self.files[1].line(function)));
-            return self.output.print(&json_line(&record));
+            let ([old_file, new_file], [old_line, new_line]) =
+                (self.names.each_ref(), self.files.map(|file| file.line(function)));
+            return self.output.print(&json_line(&Record { function, old_file, old_line, new_file, new_line, found }));
         }
+        if let Some(version) = found.only_in {
+            let place =
+                self.output.paint(render::style(alone), format_args!("{:30}", format!("only in the {version} file")));
+            return self.output.print(&format!("{place}  {}\n", printable(function)));
+        }
+        let record = json!({"alone": found.alone, "shared": found.shared});
         let verdict = |key: &str, status| {
             format!(
                 "{key} {}",
@@ -179,17 +173,20 @@ impl Report<'_> {
             }
         };
         for (name, steps) in self.names.iter().zip([&difference.old, &difference.new]) {
-            text += &format!("{INDENT}  {}\n", self.output.paint(FAINT, name));
+            text += &format!("{INDENT}  {}\n", self.output.paint(FAINT, printable(name)));
             let skipped = steps.len().saturating_sub(SHOWN);
             text.extend(
                 (skipped > 0).then(|| {
                     format!("{INDENT}  {:>6}  … {} (--json has them)\n", "", counted(skipped, "earlier step"))
                 }),
             );
-            for (index, Step { line, text: source, outcome }) in steps.iter().enumerate().skip(skipped) {
-                let step =
-                    printable(&outcome.iter().fold(source.clone(), |step, outcome| format!("{step}  {outcome}")))
-                        .into_owned();
+            for (index, Step { line, text: source, outcome, .. }) in steps.iter().enumerate().skip(skipped) {
+                let step = match outcome.as_deref() {
+                    None => source.clone(),
+                    Some("default") => format!("{source}  matches no case"),
+                    Some(value) => format!("{source}  is {value}"),
+                };
+                let step = printable(&step).into_owned();
                 text += &format!(
                     "{INDENT}  {line:>6}  {}\n",
                     if index + 1 == steps.len() { self.output.paint(STRONG, step) } else { step }
@@ -200,14 +197,17 @@ impl Report<'_> {
     }
 
     fn finish(self) -> Status {
-        // With no function in common, nothing has been shown to be the same.
-        let status = if self.counts[..4] == [0; 4] { Status::Unexpected } else { self.status };
+        let status = self.status;
         let kinds =
             self.counts.into_iter().zip(["same", "same only alone", "different", "unknown", "in one file only"]);
         let kinds: Vec<_> = kinds.filter(|kind| kind.0 > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
         if !self.output.json {
             let all = counted(self.counts.iter().sum(), "function");
-            self.output.print(&format!("\n{all}: {}\n", self.output.paint(render::style(status), kinds.join(", "))));
+            self.output.print(&format!(
+                "\n{all} in {}: {}\n",
+                printable(&self.names[1]),
+                self.output.paint(render::style(status), kinds.join(", "))
+            ));
         }
         status
     }

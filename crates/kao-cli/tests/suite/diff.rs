@@ -26,11 +26,17 @@ fn one_function_does_not_stop_the_others() {
     let run = kao(&["diff", "--json", "--pure", "g", &old, &new]);
     assert_eq!(
         (run.status, run.field("alone"), run.field("shared")[1].as_str()),
-        (3, vec!["unknown".into(), "same".into(), String::new()], "refines")
+        (1, ["unknown", "same", "differs"].map(String::from).to_vec(), "refines")
     );
-    assert_eq!(run.json()[2], json!({"function": "gone", "alone": null, "shared": null, "only_in": "old"}));
+    assert_eq!(
+        run.json()[2],
+        json!({"function": "gone", "old_file": old, "old_line": 4, "new_file": new, "new_line": null,
+        "alone": "differs", "shared": "differs", "only_in": "old", "reason": "only the old file has it", "difference": null, "notes": []})
+    );
     assert!(run.err.contains("changed: N"));
-    assert_eq!(kao(&["diff", &old, &new]).status, 1);
+    assert_eq!(kao(&["diff", &old, &new, "--function", "bad"]).status, 3);
+    let including = |name| folder.file(name, format!("#include \"{name}.h\"\nvoid f() {{}}"));
+    assert!(kao(&["diff", &including("a"), &including("b")]).out.contains("changed: #include"));
 }
 
 #[test]
@@ -52,5 +58,5 @@ fn it_serves_as_a_difftool() {
     git(&["add", "."]).unwrap();
     folder.file("a b.c", "void f() { for (; p;) { a(); } }");
     let output = git(&["difftool", "-y", "-x", &format!("'{}' diff", env!("CARGO_BIN_EXE_kao"))]).unwrap();
-    assert!(String::from_utf8_lossy(&output.stdout).contains("1 function: 1 same"), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stdout).contains("a b.c: 1 same"), "{output:?}");
 }
