@@ -3,24 +3,18 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use kao::{Algorithm, Checker, Continuation, Counterexample, Form, Labels, Reader, Theory, Trace};
-use pyo3::exceptions::PyValueError;
+use kao::{Algorithm, Checker, Continuation, Counterexample, Form, Labels, Reader, Theory, Trace, Undeclared};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::raise;
-use crate::terms::{Claim, Term};
+use crate::arguments::{Given, Observables, choose};
+use crate::terms::Term;
+use crate::{mistake, raise};
 
 /// How often long work takes the interpreter lock to look for a signal.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 type Continuations = Vec<(Term, Vec<Term>)>;
-
-#[derive(FromPyObject)]
-enum Given<T> {
-    Text(String),
-    Built(T),
-}
 
 /// The options of one call.
 #[pyclass(frozen)]
@@ -30,12 +24,9 @@ pub struct Session {
     theory: Option<Theory>,
 }
 
-fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
-    let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
-    let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(name));
-    found
-        .map(|choice| choice.1)
-        .ok_or_else(|| PyValueError::new_err(format!("there is no {what} {name:?}; choose from {}", names())))
+/// How the undeclared names were read, with the warnings that the library keeps out of its JSON.
+fn reading(names: &Undeclared) -> Value {
+    json!({"observables": names.observables(), "actions": names.actions(), "warnings": names.warnings()})
 }
 
 fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
@@ -62,22 +53,31 @@ impl Session {
         signal.map_or_else(|| result.map_err(raise), Err)
     }
 
-    fn term(&self, given: Given<Term>) -> PyResult<(kao::Term, Theory)> {
-        let term = match given {
-            Given::Text(text) => self.reader.term(&text).map_err(raise)?,
-            Given::Built(term) => term.0,
+    /// The term, its theory, and how its undeclared names were read.
+    fn term(&self, given: Given<kao::Term>) -> PyResult<(kao::Term, Theory, Undeclared)> {
+        let ([term], undeclared) = match given {
+            Given::Text(text) => self.reader.terms([&text]).map_err(raise)?,
+            Given::Built(term) => ([term], Undeclared::default()),
         };
         let theory = self.theory.unwrap_or_else(|| term.default_theory());
-        Ok((term, theory))
+        Ok((term, theory, undeclared))
     }
 }
 
 #[pymethods]
 impl Session {
     #[new]
-    fn new(theory: Option<&str>, obs: Vec<String>, timeout: f64, memory: usize, algorithm: &str) -> PyResult<Session> {
-        if timeout.is_nan() || timeout <= 0.0 || memory == 0 {
-            return Err(PyValueError::new_err("timeout and memory must be above 0"));
+    #[pyo3(signature = (theory, obs, timeout, memory, algorithm = "auto"))]
+    fn new(
+        theory: Option<&str>,
+        obs: Observables,
+        timeout: Option<f64>,
+        memory: f64,
+        algorithm: &str,
+    ) -> PyResult<Session> {
+        let timeout = timeout.unwrap_or(f64::INFINITY);
+        if !(timeout > 0.0 && memory > 0.0) {
+            return Err(mistake("timeout and memory must be above 0".into()));
         }
         let theories: Vec<_> = Theory::ALL.iter().map(|&theory| (theory.name(), theory)).collect();
         let theory = theory.map(|name| choose("theory", name, &theories)).transpose()?;
@@ -87,44 +87,52 @@ impl Session {
             &[("auto", Algorithm::Auto), ("hkc", Algorithm::Hkc), ("antichain", Algorithm::Antichain)],
         )?;
         let (timeout, memory) =
-            (Duration::try_from_secs_f64(timeout).unwrap_or(Duration::MAX), memory.saturating_mul(1 << 20));
-        let reader = theory.into_iter().fold(Reader::new().observables(obs).memory(memory), Reader::theory);
+            (Duration::try_from_secs_f64(timeout).unwrap_or(Duration::MAX), (memory * f64::from(1 << 20)) as usize);
+        let reader = theory.into_iter().fold(Reader::new().observables(obs.0).memory(memory), Reader::theory);
         Ok(Session { checker: Checker::new().timeout(timeout).memory(memory).algorithm(algorithm), reader, theory })
     }
 
-    /// The outcome of each claim, as a JSON list.
-    fn check(&self, py: Python, given: Given<Claim>) -> PyResult<String> {
+    /// The outcome of each claim, as a JSON list. If there must be `only_one`, a second is an error.
+    fn check(&self, py: Python, given: Given<kao::Claim>, only_one: bool) -> PyResult<String> {
+        let decide = |checker: &Checker, claim: &kao::Claim, theory| -> Result<Value, kao::Error> {
+            let outcome = checker.check(claim, theory)?;
+            let mut answer = json!(outcome);
+            outcome
+                .counterexample()
+                .into_iter()
+                .for_each(|found| answer["counterexample"]["trace"] = counterexample(found));
+            Ok(answer)
+        };
+        let document = match given {
+            Given::Built(claim) => {
+                let theory = self.theory.unwrap_or_else(|| claim.default_theory());
+                return self.run(py, |checker| Ok(json!([decide(checker, &claim, theory)?]).to_string()));
+            }
+            Given::Text(text) => py.detach(|| self.reader.snippet(&text)).map_err(raise)?,
+        };
+        if only_one && document.statements().len() > 1 {
+            return Err(mistake("the text has more than one claim; use kao.check_all".into()));
+        }
         self.run(py, |checker| {
-            let claims = match given {
-                Given::Built(Claim(claim)) => {
-                    vec![(self.theory.unwrap_or_else(|| claim.default_theory()), claim, Default::default())]
-                }
-                Given::Text(text) => self
-                    .reader
-                    .snippet(&text)?
-                    .statements()
-                    .map(|each| (each.theory(), each.claim(), each.undeclared()))
-                    .collect(),
-            };
-            let decide = |(theory, claim, undeclared): (_, _, kao::Undeclared)| {
-                let outcome = checker.check(&claim, theory)?;
-                let mut answer = json!(outcome);
-                answer["undeclared"] = json!(undeclared.to_string());
-                outcome
-                    .counterexample()
-                    .into_iter()
-                    .for_each(|found| answer["counterexample"]["trace"] = counterexample(found));
+            let each = |statement: kao::Statement| {
+                let mut answer = decide(checker, &statement.claim(), statement.theory())?;
+                (answer["line"], answer["name"]) = (json!(statement.line()), json!(statement.name()));
+                answer["expected"] = json!(if statement.expects_to_hold() { "holds" } else { "fails" });
+                answer["undeclared"] = reading(&statement.undeclared());
                 Ok(answer)
             };
-            Ok(claims.into_iter().map(decide).collect::<Result<Value, kao::Error>>()?.to_string())
+            Ok(document.statements().map(each).collect::<Result<Value, kao::Error>>()?.to_string())
         })
     }
 
     /// The comparison in each theory, as a JSON list.
-    fn compare(&self, py: Python, left: Given<Term>, right: Given<Term>) -> PyResult<String> {
-        let [left, right] = match (left, right) {
-            (Given::Text(left), Given::Text(right)) => self.reader.terms([&left, &right]).map_err(raise)?.0,
-            (left, right) => [self.term(left)?.0, self.term(right)?.0],
+    fn compare(&self, py: Python, left: Given<kao::Term>, right: Given<kao::Term>) -> PyResult<String> {
+        let ([left, right], undeclared) = match (left, right) {
+            (Given::Text(left), Given::Text(right)) => self.reader.terms([&left, &right]).map_err(raise)?,
+            (left, right) => {
+                let ((left, _, one), (right, _, other)) = (self.term(left)?, self.term(right)?);
+                ([left, right], if one.is_empty() { other } else { one })
+            }
         };
         self.run(py, |checker| {
             let both = &left + &right;
@@ -134,6 +142,7 @@ impl Session {
             let row = |theory| {
                 let found = checker.compare(&left, &right, theory)?;
                 let mut row = json!(found);
+                row["undeclared"] = reading(&undeclared);
                 (row["only_left"], row["only_right"]) =
                     (json!(found.only_left().map(counterexample)), json!(found.only_right().map(counterexample)));
                 Ok(row)
@@ -142,7 +151,7 @@ impl Session {
         })
     }
 
-    fn closure(&self, py: Python, term: Given<Term>, atomic: bool) -> PyResult<Term> {
+    fn closure(&self, py: Python, term: Given<kao::Term>, atomic: bool) -> PyResult<Term> {
         let term = self.term(term)?.0;
         self.run(py, |checker| checker.closure(&term, if atomic { Labels::Atoms } else { Labels::Propositions }))
             .map(Term)
@@ -153,9 +162,9 @@ impl Session {
     fn derive(
         &self,
         py: Python,
-        term: Given<Term>,
+        term: Given<kao::Term>,
     ) -> PyResult<(Term, Continuations, Continuations, Vec<Term>, Vec<Term>, Term)> {
-        let (term, theory) = self.term(term)?;
+        let (term, theory, _) = self.term(term)?;
         let found = self.run(py, |checker| checker.derive(&term, theory))?;
         let terms = |terms: Vec<kao::Term>| terms.into_iter().map(Term).collect::<Vec<_>>();
         let each = |all: Vec<Continuation>| all.into_iter().map(|one| (Term(one.letter), terms(one.terms))).collect();
@@ -171,8 +180,9 @@ impl Session {
     }
 
     /// The shortest traces, as a JSON list.
-    fn traces(&self, py: Python, term: Given<Term>, count: usize) -> PyResult<String> {
-        let (term, theory) = self.term(term)?;
+    fn traces(&self, py: Python, term: Given<kao::Term>, count: i64) -> PyResult<String> {
+        let (term, theory, _) = self.term(term)?;
+        let count = usize::try_from(count).map_err(|_| mistake("count must not be negative".into()))?;
         let found = self.run(py, |checker| checker.traces(&term, theory, count))?;
         Ok(found.traces.iter().map(|each| trace(each, &found.observables)).collect::<Value>().to_string())
     }
@@ -181,10 +191,10 @@ impl Session {
     fn automaton(
         &self,
         py: Python,
-        term: Given<Term>,
+        term: Given<kao::Term>,
         form: &str,
     ) -> PyResult<(String, String, String, Option<String>)> {
-        let (term, theory) = self.term(term)?;
+        let (term, theory, _) = self.term(term)?;
         let form = choose(
             "form",
             form,

@@ -2,22 +2,30 @@
 //!
 //! Results cross as JSON or as plain values. The Python half makes data classes of them.
 
+mod arguments;
 mod calls;
 mod terms;
 
 use pyo3::prelude::*;
 
-/// The library's `error` as the exception of `kao.errors` that fits it.
-fn raise(error: kao::Error) -> PyErr {
+/// An exception of `kao.errors`, with the line and column of its `place`.
+fn exception(class: &str, message: &str, help: Option<&str>, place: Option<(usize, usize)>) -> PyErr {
+    let (line, column) = place.unzip();
     let made = Python::attach(|py| {
-        let (line, column) = error.location().map(|at| (at.line(), at.column())).unzip();
-        let class = if error.limit().is_some() { "LimitError" } else { "InputError" };
-        py.import("kao.errors")?
-            .getattr(class)?
-            .call1((error.message(), error.help(), line, column))
-            .map(PyErr::from_value)
+        py.import("kao.errors")?.getattr(class)?.call1((message, help, line, column)).map(PyErr::from_value)
     });
     made.unwrap_or_else(|failure| failure)
+}
+
+/// The library's `error` as the exception that fits it.
+fn raise(error: kao::Error) -> PyErr {
+    let class = if error.limit().is_some() { "LimitError" } else { "InputError" };
+    exception(class, error.message(), error.help(), error.location().map(|at| (at.line(), at.column())))
+}
+
+/// A mistake in an argument.
+fn mistake(message: String) -> PyErr {
+    exception("InputError", &message, None, None)
 }
 
 #[pymodule]
@@ -26,4 +34,7 @@ mod _kao {
     use super::calls::{Session, draw};
     #[pymodule_export]
     use super::terms::{Claim, Term};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

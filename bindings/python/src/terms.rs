@@ -1,5 +1,6 @@
 //! Terms and claims as Python objects.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -8,11 +9,29 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
+use crate::arguments::{Observables, Operand};
 use crate::raise;
 
 type Recipe<'py> = (Bound<'py, PyType>, (String, Vec<String>));
 
-pub fn texts(names: &[Arc<str>]) -> Vec<String> {
+/// The Python that follows a recipe. It shows which names are observables, which the text does not.
+fn call((class, (text, observables)): Recipe) -> PyResult<String> {
+    let (py, name) = (class.py(), class.name()?);
+    let text = text.into_pyobject(py)?.repr()?;
+    Ok(if observables.is_empty() {
+        format!("{name}({text})")
+    } else {
+        format!("{name}({text}, obs={})", observables.into_pyobject(py)?.repr()?)
+    })
+}
+
+fn hash(text: &str) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    text.hash(&mut hasher);
+    hasher.finish()
+}
+
+fn texts(names: &[Arc<str>]) -> Vec<String> {
     names.iter().map(ToString::to_string).collect()
 }
 
@@ -34,9 +53,9 @@ impl Term {
 impl Term {
     /// Parses a term. The names in `obs` are observables.
     #[new]
-    #[pyo3(signature = (text, obs = Vec::new()))]
-    fn new(text: &str, obs: Vec<String>) -> PyResult<Term> {
-        Reader::new().observables(obs).term(text).map(Term).map_err(raise)
+    #[pyo3(signature = (text, obs = Observables::default()))]
+    fn new(text: &str, obs: Observables) -> PyResult<Term> {
+        Reader::new().observables(obs.0).term(text).map(Term).map_err(raise)
     }
 
     /// The action called `name`, which may be any text.
@@ -54,7 +73,7 @@ impl Term {
     /// `if condition { then } else { otherwise }`
     #[staticmethod]
     #[pyo3(signature = (condition, then, otherwise = None))]
-    fn if_else(condition: &Term, then: &Term, otherwise: Option<Term>) -> PyResult<Term> {
+    fn if_else(condition: &Term, then: Operand, otherwise: Option<Operand>) -> PyResult<Term> {
         Ok(Term(kao::Term::if_else(
             condition.proposition()?,
             &then.0,
@@ -64,7 +83,7 @@ impl Term {
 
     /// `while condition { body }`
     #[staticmethod]
-    fn while_loop(condition: &Term, body: &Term) -> PyResult<Term> {
+    fn while_loop(condition: &Term, body: Operand) -> PyResult<Term> {
         Ok(Term(kao::Term::while_loop(condition.proposition()?, &body.0)))
     }
 
@@ -74,12 +93,12 @@ impl Term {
     }
 
     /// Side by side with `other`.
-    fn parallel(&self, other: &Term) -> Term {
+    fn parallel(&self, other: Operand) -> Term {
         Term(self.0.parallel(&other.0))
     }
 
     /// The claim that both terms have the same traces.
-    fn equals(&self, other: &Term) -> Claim {
+    fn equals(&self, other: Operand) -> Claim {
         Claim(kao::Claim::equal(&self.0, &other.0))
     }
 
@@ -88,12 +107,22 @@ impl Term {
         self.0.display(Notation::Latex).to_string()
     }
 
-    fn __add__(&self, other: &Term) -> Term {
+    fn __add__(&self, other: Operand) -> Term {
         Term(&self.0 + &other.0)
     }
 
-    fn __mul__(&self, other: &Term) -> Term {
+    fn __mul__(&self, other: Operand) -> Term {
         Term(&self.0 * &other.0)
+    }
+
+    fn __radd__(&self, other: Operand) -> Term {
+        // `sum` starts from 0, which is not part of the sum that was meant.
+        if other.0 == kao::Term::zero() { self.clone() } else { Term(&other.0 + &self.0) }
+    }
+
+    fn __rmul__(&self, other: Operand) -> Term {
+        // So too for `math.prod` and 1.
+        if other.0 == kao::Term::one() { self.clone() } else { Term(&other.0 * &self.0) }
     }
 
     fn __pow__(&self, rounds: u32, modulus: Option<u32>) -> PyResult<Term> {
@@ -115,11 +144,11 @@ impl Term {
         Ok(Term((!self.proposition()?).into()))
     }
 
-    fn __le__(&self, other: &Term) -> Claim {
+    fn __le__(&self, other: Operand) -> Claim {
         Claim(kao::Claim::at_most(&self.0, &other.0))
     }
 
-    fn __ge__(&self, other: &Term) -> Claim {
+    fn __ge__(&self, other: Operand) -> Claim {
         Claim(kao::Claim::at_least(&self.0, &other.0))
     }
 
@@ -132,17 +161,15 @@ impl Term {
     }
 
     fn __hash__(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.0.to_string().hash(&mut hasher);
-        hasher.finish()
+        hash(&self.0.to_string())
     }
 
     fn __str__(&self) -> String {
         self.0.to_string()
     }
 
-    fn __repr__(&self) -> String {
-        format!("<Term {}>", self.0)
+    fn __repr__(&self, py: Python) -> PyResult<String> {
+        call(self.__reduce__(py))
     }
 
     fn _repr_latex_(&self) -> String {
@@ -163,14 +190,14 @@ pub struct Claim(pub kao::Claim);
 impl Claim {
     /// Parses a claim. The names in `obs` are observables.
     #[new]
-    #[pyo3(signature = (text, obs = Vec::new()))]
-    fn new(text: &str, obs: Vec<String>) -> PyResult<Claim> {
-        Reader::new().observables(obs).claim(text).map(Claim).map_err(raise)
+    #[pyo3(signature = (text, obs = Observables::default()))]
+    fn new(text: &str, obs: Observables) -> PyResult<Claim> {
+        Reader::new().observables(obs.0).claim(text).map(Claim).map_err(raise)
     }
 
     /// The Hoare triple `{before} program {after}`.
     #[staticmethod]
-    fn triple(before: &Term, program: &Term, after: &Term) -> PyResult<Claim> {
+    fn triple(before: &Term, program: Operand, after: &Term) -> PyResult<Claim> {
         Ok(Claim(kao::Claim::triple(before.proposition()?, &program.0, after.proposition()?)))
     }
 
@@ -188,8 +215,17 @@ impl Claim {
         self.0.to_string()
     }
 
-    fn __repr__(&self) -> String {
-        format!("<Claim {}>", self.0)
+    fn __repr__(&self, py: Python) -> PyResult<String> {
+        call(self.__reduce__(py))
+    }
+
+    fn __eq__(&self, other: &Claim) -> bool {
+        let observables = |claim: &Claim| BTreeSet::from_iter(claim.0.observables());
+        self.0.to_string() == other.0.to_string() && observables(self) == observables(other)
+    }
+
+    fn __hash__(&self) -> u64 {
+        hash(&self.0.to_string())
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py> {

@@ -1,4 +1,6 @@
 import doctest
+import importlib.metadata
+import math
 import pickle
 import signal
 import subprocess
@@ -30,8 +32,8 @@ def test_verdicts_and_counterexamples():
 
 def test_unknown_is_neither_true_nor_false():
     result = kao.check(HARD, memory=1)
-    assert (result.verdict, result.counterexample) == ("unknown", None) and "memory" in result.reason
-    for ask in (bool, lambda result: result.holds):
+    assert (result.verdict, result.counterexample) == ("unknown", None) and result.cause == "memory"
+    for ask in (bool, lambda result: result.holds, lambda result: result.as_expected):
         with pytest.raises(kao.UnknownError):
             ask(result)
     with pytest.raises(TypeError):
@@ -53,8 +55,8 @@ def test_mistakes_raise_with_their_position():
         kao.check("a =\n é && b")
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.line, error.column) == (2, 4) and "write `&`" in str(error)
-    for options in ({"theory": "cat"}, {"timeout": 0}, {"algorithm": "guess"}, {"theory": "ka"}):
-        with pytest.raises(ValueError):
+    for options in ({"theory": "cat"}, {"timeout": 0}, {"algorithm": "guess"}, {"theory": "ka"}, {"memory": -1}):
+        with pytest.raises(kao.InputError):
             kao.check(p <= q, **options)
     with pytest.raises(kao.InputError, match="check_all"):
         kao.check("check a = a check b = b")
@@ -62,6 +64,45 @@ def test_mistakes_raise_with_their_position():
         kao.compare(p, "p")
     with pytest.raises(kao.LimitError):
         kao.automaton("(a + b)*; a; (a + b)^30", form="minimal", memory=4)
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: kao.check(a + b == b + a), "e.equals"),
+        (lambda: kao.check(a), "e <= f"),
+        (lambda: kao.check_all(HERE), "read_text"),
+        (lambda: kao.closure(2), "text or a Term"),
+        (lambda: a.equals("a"), r"Term\(text\)"),
+        (lambda: bool(kao.compare(a, b)["kao"]), "order"),
+    ],
+)
+def test_a_wrong_type_is_told_what_to_write(call, advice):
+    with pytest.raises(TypeError, match=advice):
+        call()
+
+
+def test_results_say_what_was_expected_and_how_names_were_read():
+    first, second = kao.check_all("obs p\nrefute two: a = a\nrefute !q = p and a")
+    assert (first.name, first.line, first.expected, first.holds, first.as_expected) == ("two", 2, "fails", True, False)
+    assert second.as_expected and (second.undeclared.observables, second.undeclared.actions) == (("q",), ("a", "and"))
+    assert "write `&`" in repr(second)
+    assert kao.compare("p; p", "p", "kao")["kao"].undeclared.actions == ("p",)
+    assert [repr(kao.closure("p; q", obs=obs)) for obs in ((), "p q")] == [
+        "Term('p; q')",
+        "Term('p; q + p & q', obs=['p', 'q'])",
+    ]
+    with pytest.raises(kao.InputError, match="no theory"):
+        Claim("theory kat check p; q = p & q")
+
+
+def test_arguments_take_the_usual_python_forms():
+    assert all(Term("p; q", obs=obs) == p * q for obs in ("p, q", {"p", "q"}, [p, q], iter("pq")))
+    assert (sum([a, b]), math.prod([a, b]), 1 + a * 0) == (a + b, a * b, Term("1 + a; 0"))
+    assert kao.check((a * 0).equals(0), timeout=None)
+    assert len({p <= q, Claim("p <= q", obs="p q"), Claim("p <= q")}) == 2
+    assert kao.automaton(p * a).observables == ["p"]
+    assert kao.__version__ == importlib.metadata.version("kao")
 
 
 def test_constructions():

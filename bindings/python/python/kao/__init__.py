@@ -5,16 +5,16 @@
 True
 
 Terms and claims are text in the .kao language, or objects built with operators. `obs` names the
-observables of a text. `timeout` is in seconds and `memory` in MiB.
+observables of a text. `timeout` is in seconds, or None for no limit, and `memory` in MiB.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from kao._kao import Claim, Session, Term
+from kao._kao import VERSION, Claim, Session, Term
 from kao.errors import InputError, KaoError, LimitError, UnknownError
-from kao.results import Automaton, Comparison, Counterexample, Derivation, Result, Trace
+from kao.results import Automaton, Comparison, Counterexample, Derivation, Result, Trace, Undeclared
 
 __all__ = [
     "Automaton",
@@ -28,6 +28,7 @@ __all__ = [
     "Result",
     "Term",
     "Trace",
+    "Undeclared",
     "UnknownError",
     "automaton",
     "check",
@@ -37,46 +38,47 @@ __all__ = [
     "derive",
     "traces",
 ]
+__version__: str = VERSION
+
+_Names = str | Iterable[str | Term]
 
 
-def _session(theory: str | None, obs: Sequence[str], timeout: float, memory: int, algorithm: str = "auto") -> Session:
-    names = [name.strip() for name in obs.split(",")] if isinstance(obs, str) else obs
-    return Session(theory, names, timeout, memory, algorithm)
+def _undeclared(fields: dict[str, Any]) -> Undeclared:
+    return Undeclared(**{role: tuple(names) for role, names in fields.get("undeclared", {}).items()})
 
 
 def _result(fields: dict[str, Any]) -> Result:
     if found := fields.get("counterexample"):
         fields["counterexample"] = Counterexample(found["side"], Trace(**found["trace"]))
-    return Result(**{**fields, "unused_hypotheses": tuple(fields.get("unused_hypotheses", ()))})
+    lists: dict[str, Any] = {key: tuple(fields.get(key, ())) for key in ("unused_hypotheses", "warnings")}
+    return Result(**{**fields, **lists, "undeclared": _undeclared(fields)})
 
 
 def check_all(
     claims: str | Claim,
     theory: str | None = None,
     *,
-    obs: Sequence[str] = (),
-    timeout: float = 60,
+    obs: _Names = (),
+    timeout: float | None = 60,
     memory: int = 4096,
     algorithm: str = "auto",
 ) -> list[Result]:
     """Decides each claim of the text of a .kao file."""
-    return [_result(each) for each in json.loads(_session(theory, obs, timeout, memory, algorithm).check(claims))]
+    answers = Session(theory, obs, timeout, memory, algorithm).check(claims, only_one=False)
+    return [_result(each) for each in json.loads(answers)]
 
 
 def check(
     claim: str | Claim,
     theory: str | None = None,
     *,
-    obs: Sequence[str] = (),
-    timeout: float = 60,
+    obs: _Names = (),
+    timeout: float | None = 60,
     memory: int = 4096,
     algorithm: str = "auto",
 ) -> Result:
     """Decides one claim, by default in kao, or in ckao if it has `||`."""
-    first, *others = check_all(claim, theory, obs=obs, timeout=timeout, memory=memory, algorithm=algorithm)
-    if others:
-        raise InputError("the text has more than one claim", "use kao.check_all")
-    return first
+    return _result(json.loads(Session(theory, obs, timeout, memory, algorithm).check(claim, only_one=True))[0])
 
 
 def compare(
@@ -84,30 +86,31 @@ def compare(
     right: str | Term,
     theory: str | None = None,
     *,
-    obs: Sequence[str] = (),
-    timeout: float = 60,
+    obs: _Names = (),
+    timeout: float | None = 60,
     memory: int = 4096,
 ) -> dict[str, Comparison]:
     """Orders two terms in `theory`, or in each theory that has both."""
     comparisons = {}
-    for row in json.loads(_session(theory, obs, timeout, memory).compare(left, right)):
+    for row in json.loads(Session(theory, obs, timeout, memory).compare(left, right)):
         only_left, only_right = (row[key] and Trace(**row[key]) for key in ("only_left", "only_right"))
-        comparisons[row["theory"]] = Comparison(row["order"], only_left, only_right, row.get("reason"))
+        why = row.get("reason"), row.get("cause")
+        comparisons[row["theory"]] = Comparison(row["order"], only_left, only_right, *why, _undeclared(row))
     return comparisons
 
 
 def closure(
-    term: str | Term, *, atomic: bool = False, obs: Sequence[str] = (), timeout: float = 60, memory: int = 4096
+    term: str | Term, *, atomic: bool = False, obs: _Names = (), timeout: float | None = 60, memory: int = 4096
 ) -> Term:
     """A term that equals `term` in kao and is closed under contraction."""
-    return _session(None, obs, timeout, memory).closure(term, atomic)
+    return Session(None, obs, timeout, memory).closure(term, atomic)
 
 
 def derive(
-    term: str | Term, theory: str | None = None, *, obs: Sequence[str] = (), timeout: float = 60, memory: int = 4096
+    term: str | Term, theory: str | None = None, *, obs: _Names = (), timeout: float | None = 60, memory: int = 4096
 ) -> Derivation:
     """The termination, continuations, initial factors, reach and expansion of `term`."""
-    termination, actions, atoms, factors, reach, expansion = _session(theory, obs, timeout, memory).derive(term)
+    termination, actions, atoms, factors, reach, expansion = Session(theory, obs, timeout, memory).derive(term)
     return Derivation(termination, dict(actions), dict(atoms), factors, reach, expansion)
 
 
@@ -116,12 +119,12 @@ def traces(
     theory: str | None = None,
     *,
     count: int = 10,
-    obs: Sequence[str] = (),
-    timeout: float = 60,
+    obs: _Names = (),
+    timeout: float | None = 60,
     memory: int = 4096,
 ) -> list[Trace]:
     """The `count` shortest traces of `term`."""
-    return [Trace(**each) for each in json.loads(_session(theory, obs, timeout, memory).traces(term, count))]
+    return [Trace(**each) for each in json.loads(Session(theory, obs, timeout, memory).traces(term, count))]
 
 
 def automaton(
@@ -129,11 +132,11 @@ def automaton(
     theory: str | None = None,
     *,
     form: str = "syntactic",
-    obs: Sequence[str] = (),
-    timeout: float = 60,
+    obs: _Names = (),
+    timeout: float | None = 60,
     memory: int = 4096,
 ) -> Automaton:
     """The syntactic, deterministic or minimal automaton of `term`."""
-    text, dot, mata, svg = _session(theory, obs, timeout, memory).automaton(term, form)
+    text, dot, mata, svg = Session(theory, obs, timeout, memory).automaton(term, form)
     fields = json.loads(text)
-    return Automaton(fields["states"], fields["transitions"], dot, mata, svg)
+    return Automaton(fields["observables"], fields["states"], fields["transitions"], dot, mata, svg)

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 from kao._kao import Term, draw
 from kao.errors import UnknownError
@@ -14,7 +14,7 @@ class Trace:
 
     text: str
     json: dict[str, Any] = field(repr=False, hash=False)
-    observables: list[str] = field(repr=False, hash=False)
+    observables: list[str] = field(hash=False)
 
     def __str__(self) -> str:
         return self.text
@@ -41,6 +41,27 @@ class Counterexample:
 
 
 @dataclass(frozen=True, repr=False)
+class Undeclared:
+    """How the names of a text were read that neither it nor `obs` declares."""
+
+    observables: tuple[str, ...] = ()
+    actions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """A sentence on each that was probably meant as syntax."""
+
+    def __bool__(self) -> bool:
+        return bool(self.observables or self.actions)
+
+    def __str__(self) -> str:
+        roles = (("observable", self.observables), ("action", self.actions))
+        lists = [f"{role}{'s' * (len(names) > 1)} {', '.join(names)}" for role, names in roles if names]
+        return "; ".join([*lists, *self.warnings])
+
+    def __repr__(self) -> str:
+        return f"<{self or 'none'}>"
+
+
+@dataclass(frozen=True, repr=False)
 class Result:
     """The answer to a claim."""
 
@@ -50,12 +71,17 @@ class Result:
     counterexample: Counterexample | None = None
     reason: str | None = None
     """Why the verdict is unknown."""
+    cause: str | None = None
+    """The same as one word, such as 'time' or 'memory'."""
     holds_in: str | None = None
-    """'kat', if the claim fails only through interference and that was cheap to learn."""
+    """'kat', if the claim holds there though not in kao, and that was cheap to learn."""
     unused_hypotheses: tuple[str, ...] = ()
-    warning: str | None = None
-    undeclared: str = ""
-    """How the undeclared names of a text were read."""
+    warnings: tuple[str, ...] = ()
+    undeclared: Undeclared = Undeclared()
+    name: str | None = None
+    line: int | None = None
+    expected: Literal["holds", "fails"] = "holds"
+    """'fails' for a `refute`."""
 
     @property
     def holds(self) -> bool:
@@ -64,12 +90,18 @@ class Result:
             raise UnknownError(f"the claim is neither true nor false so far: {self.reason}", "look at .verdict first")
         return self.verdict == "holds"
 
+    @property
+    def as_expected(self) -> bool:
+        """Whether a `check` holds, or a `refute` fails. Raises UnknownError if it was not decided."""
+        return self.holds == (self.expected == "holds")
+
     def __bool__(self) -> bool:
         return self.holds
 
     def __repr__(self) -> str:
-        notes = [self.counterexample, self.reason, self.warning, self.undeclared and f"read as {self.undeclared}"]
-        return f"<{self.verdict} in {self.theory}" + "".join(f" ({note})" for note in notes if note) + ">"
+        notes = [self.counterexample, self.reason, *self.warnings, self.undeclared and f"read as {self.undeclared}"]
+        label = f"{self.name}: " if self.name else ""
+        return f"<{label}{self.verdict} in {self.theory}" + "".join(f" ({note})" for note in notes if note) + ">"
 
 
 @dataclass(frozen=True)
@@ -80,6 +112,11 @@ class Comparison:
     only_left: Trace | None
     only_right: Trace | None
     reason: str | None
+    cause: str | None
+    undeclared: Undeclared
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a comparison is neither true nor false; look at .order")
 
 
 @dataclass(frozen=True)
@@ -96,8 +133,9 @@ class Derivation:
 
 @dataclass(frozen=True, repr=False)
 class Automaton:
-    """A term's automaton. `states` and `transitions` are as in the command line's JSON."""
+    """A term's automaton. Its lists are as in the command line's JSON."""
 
+    observables: list[str]
     states: list[dict[str, Any]]
     transitions: list[dict[str, Any]]
     dot: str
