@@ -1,5 +1,7 @@
 //! Propositions as sets of atoms: as BDDs, or by their value in one atom.
 
+use std::collections::BTreeSet;
+
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use kao_syntax::{NameId, Node, TermId, Terms};
 use rustc_hash::FxHashMap;
@@ -102,11 +104,12 @@ fn too_large() -> Doubt {
 }
 
 /// Whether `proposition` holds where just the observables `trues` are true.
-pub(crate) fn holds(terms: &Terms, proposition: TermId, trues: &[String]) -> bool {
+pub(crate) fn holds(terms: &Terms, proposition: TermId, trues: &BTreeSet<String>, limits: Limits) -> Result<bool> {
+    limits.allow(0)?;
     let mut values: FxHashMap<TermId, bool> = FxHashMap::default();
     for term in terms.subterms(&[proposition]) {
         let value = match terms.node(term) {
-            Node::Observable(name) => trues.iter().any(|text| text == terms.names.text(name)),
+            Node::Observable(name) => trues.contains(terms.names.text(name)),
             Node::Not(inner) => !values[&inner],
             Node::And(parts) => parts.iter().all(|part| values[part]),
             Node::Or(parts) => parts.iter().any(|part| values[part]),
@@ -114,5 +117,5 @@ pub(crate) fn holds(terms: &Terms, proposition: TermId, trues: &[String]) -> boo
         };
         values.insert(term, value);
     }
-    values[&proposition]
+    Ok(values[&proposition])
 }

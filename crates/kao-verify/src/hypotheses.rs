@@ -1,8 +1,10 @@
 //! The claim without hypotheses that the evidence is for. docs/certificates.md defines it.
 
+use std::collections::BTreeMap;
+
 use kao_syntax::{Claim, Node, Operator, Relation, TermId, Terms, Theory};
 
-use crate::{Doubt, Limits, Result};
+use crate::{Limits, Result};
 
 /// The first of `claims` with the others eliminated, and whether all of them could be.
 pub(crate) fn eliminate(
@@ -85,7 +87,7 @@ fn shape(terms: &mut Terms, term: TermId, theory: Theory, limits: Limits) -> Res
         limits.allow((shape[0].len() + shape[1].len() + trailing.len()) * 8)?;
         match terms.node(factor) {
             Node::Sequence(_) | Node::One if theory.has_tests() => pending.extend(terms.parts(factor).iter().rev()),
-            _ => match as_test(terms, factor, theory, 0)? {
+            _ => match as_test(terms, factor, theory, limits)? {
                 Some(test) if shape[1].is_empty() => shape[0].push(test),
                 Some(test) => trailing.push((factor, test)),
                 None => shape[1].extend(trailing.drain(..).map(|passed| passed.0).chain([factor])),
@@ -96,17 +98,19 @@ fn shape(terms: &mut Terms, term: TermId, theory: Theory, limits: Limits) -> Res
     Ok(shape)
 }
 
-fn as_test(terms: &mut Terms, term: TermId, theory: Theory, depth: usize) -> Result<Option<TermId>> {
-    let operator = match terms.node(term) {
-        _ if terms.is_proposition(term) => return Ok(Some(term)),
-        _ if depth > 16 => {
-            return Err(Doubt::NotCovered("a hypothesis has sums nested too deeply for the checker".into()));
-        }
-        Node::Zero | Node::Choice(_) => Operator::Or,
-        Node::One | Node::Sequence(_) if theory.has_tests() => Operator::And,
-        _ => return Ok(None),
-    };
-    let parts: Result<Option<Vec<_>>> =
-        terms.parts(term).to_vec().into_iter().map(|part| as_test(terms, part, theory, depth + 1)).collect();
-    Ok(parts?.map(|parts| terms.apply(operator, &parts)))
+/// `term` as a proposition, if it is a sum of them or, with tests, also a sequence.
+fn as_test(terms: &mut Terms, term: TermId, theory: Theory, limits: Limits) -> Result<Option<TermId>> {
+    let mut read = BTreeMap::new();
+    for part in terms.subterms(&[term]) {
+        limits.allow(terms.bytes())?;
+        let operands: Vec<TermId> = terms.parts(part).iter().map(|operand| read[operand]).collect();
+        let test = match terms.node(part) {
+            _ if terms.is_proposition(part) => part,
+            Node::Zero | Node::Choice(_) => terms.apply(Operator::Or, &operands),
+            Node::One | Node::Sequence(_) if theory.has_tests() => terms.apply(Operator::And, &operands),
+            _ => return Ok(None),
+        };
+        read.insert(part, test);
+    }
+    Ok(Some(read[&term]))
 }

@@ -3,6 +3,8 @@
 //! Under the exchange law a sequence splits the events into earlier and later ones, and `||`
 //! splits them in any way at all. Under contraction an atom may serve both parts.
 
+use std::collections::BTreeSet;
+
 use kao_syntax::{Node, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
@@ -19,7 +21,7 @@ struct Matcher<'a> {
     events: Vec<(&'a Trace, Events)>,
     atoms: Events,
     /// In CKAT, the atom that decides all tests.
-    valuation: Option<&'a [String]>,
+    valuation: Option<&'a BTreeSet<String>>,
     known: FxHashMap<(TermId, usize, Events), bool>,
     limits: Limits,
 }
@@ -100,8 +102,8 @@ impl<'a> Matcher<'a> {
                     && any(subsets(own & atoms), |shared| sub(term, done + 1, set & !own | shared))?)
             })?,
             _ => match (self.valuation, only) {
-                (Some(trues), _) => set == 0 && holds(terms, term, trues),
-                (None, event) => matches!(event, Some(Trace::Atom(trues)) if holds(terms, term, trues)),
+                (Some(trues), _) => set == 0 && holds(terms, term, trues, self.limits)?,
+                (None, event) => matches!(event, Some(Trace::Atom(trues)) if holds(terms, term, trues, self.limits)?),
             },
         };
         self.known.insert((term, done, set), found);

@@ -13,7 +13,7 @@ use crate::{Limits, Result, require};
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Trace {
     Action(String),
-    Atom(Vec<String>),
+    Atom(BTreeSet<String>),
     Seq(Vec<Trace>),
     Par(Vec<Trace>),
 }
@@ -35,29 +35,34 @@ pub(crate) fn contains(terms: &Terms, term: TermId, trace: &Trace, theory: Theor
     for letter in word {
         limits.allow(0)?;
         require(!matches!(letter, Trace::Par(_)), || format!("theory {theory} has no traces with `par`"))?;
-        let passes = |test| matches!(letter, Trace::Atom(trues) if holds(terms, test, trues));
-        let reached = reach(&automaton, states, |test| matches!(theory, Theory::Kao | Theory::Kat) && passes(test));
-        let after = |state: State| match (&automaton.steps[state], letter) {
-            (_, Trace::Atom(_)) if guarded => Some(state),
-            (&Step::Act(action, next), Trace::Action(name)) => (terms.names.text(action) == name).then_some(next),
-            (&Step::Test(test, next), _) => passes(test).then_some(next),
-            _ => None,
-        };
-        states = reached.into_iter().filter_map(after).collect();
+        let passes = |test| if let Trace::Atom(trues) = letter { holds(terms, test, trues, limits) } else { Ok(false) };
+        let crosses = |test| Ok(matches!(theory, Theory::Kao | Theory::Kat) && passes(test)?);
+        for state in reach(&automaton, std::mem::take(&mut states), crosses)? {
+            states.extend(match (&automaton.steps[state], letter) {
+                (_, Trace::Atom(_)) if guarded => Some(state),
+                (&Step::Act(action, next), Trace::Action(name)) => (terms.names.text(action) == name).then_some(next),
+                (&Step::Test(test, next), _) => passes(test)?.then_some(next),
+                _ => None,
+            });
+        }
     }
-    Ok(reach(&automaton, states, |_| false).contains(&ACCEPT))
+    Ok(reach(&automaton, states, |_| Ok(false))?.contains(&ACCEPT))
 }
 
 /// The states that `pending` reaches silently and through the tests that it `crosses`.
-fn reach(automaton: &Automaton, mut pending: Vec<State>, crosses: impl Fn(TermId) -> bool) -> BTreeSet<State> {
+fn reach(
+    automaton: &Automaton,
+    mut pending: Vec<State>,
+    crosses: impl Fn(TermId) -> Result<bool>,
+) -> Result<BTreeSet<State>> {
     let mut reached = BTreeSet::new();
     while let Some(state) = pending.pop() {
         match &automaton.steps[state] {
             _ if !reached.insert(state) => {}
             Step::Fork(branches) => pending.extend(branches),
-            &Step::Test(test, next) if crosses(test) => pending.push(next),
+            &Step::Test(test, next) if crosses(test)? => pending.push(next),
             _ => {}
         }
     }
-    reached
+    Ok(reached)
 }

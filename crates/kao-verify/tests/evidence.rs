@@ -340,3 +340,10 @@ fn a_pomset_too_deep_to_check_leaves_the_other_claims_covered() {
     assert!(matches!(verify(&source, &certificate), Err(Doubt::NotCovered(_))));
     assert_eq!(verify("check a = a", &certificate), Ok(vec![true]));
 }
+
+#[test]
+fn a_hypothesis_with_shared_sums_is_read_once() {
+    let sums: String = (1..=60).map(|n| format!("let t{n} = t{0} + t{0}\n", n - 1)).collect();
+    let source = format!("obs p let t0 = p\n{sums}theory kat check p; a = 0 given t60; a = a; t60, a = a; !p");
+    assert_eq!(verify(&source, &certify(&source, Algorithm::Auto)), Ok(vec![true]));
+}

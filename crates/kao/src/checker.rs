@@ -128,8 +128,12 @@ impl Checker {
     /// Runs `decide` on a fresh budget. A limit that it reaches is the verdict unknown.
     pub(crate) fn timed(&self, theory: Theory, decide: impl FnOnce(&Budget) -> Work<Outcome>) -> Outcome {
         let budget = self.budget();
-        let outcome =
-            decide(&budget).unwrap_or_else(|stop| Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory));
+        let fits = |outcome: Outcome| {
+            budget.reserve(outcome.counterexample().map_or(0, |found| found.trace.bytes())).map(|()| outcome)
+        };
+        let outcome = decide(&budget)
+            .and_then(fits)
+            .unwrap_or_else(|stop| Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory));
         Outcome { elapsed: budget.elapsed(), ..outcome }
     }
 }

@@ -78,6 +78,17 @@ impl Trace {
         }
     }
 
+    /// The memory of the trace and of its text, which whoever gets it is about to write.
+    pub(crate) fn bytes(&self) -> usize {
+        let name = |name: &Arc<str>| 24 + 2 * name.len();
+        64 + match self {
+            Trace::Action(action) => name(action),
+            Trace::Atom(trues) => trues.iter().map(name).fold(0, usize::saturating_add),
+            Trace::Seq(parts) | Trace::Par(parts) => parts.iter().map(Trace::bytes).fold(0, usize::saturating_add),
+        }
+        .min(usize::MAX / 2)
+    }
+
     /// Writes the trace; atoms are conjunctions if `observables` is given, and sets if not.
     pub(crate) fn write(
         &self,

@@ -160,15 +160,17 @@ impl<'m> Configurations<'m> {
                 self.steps.push((edge.label, next));
             }
             for &fork in &options.forks {
-                let mut threads = Vec::new();
-                self.net
-                    .spread(&self.net.forks[fork as usize].starts, |place| threads.push(Token { place, tag: depth }));
-                self.net.budget.reserve((movers.len() + threads.len()) * (others.len() + threads.len()) * 8)?;
-                self.net.budget.spend(threads.len() * (others.len() + threads.len()))?;
-                let one = |index: usize| {
-                    (threads[index].place, [&others[..], &threads[..index], &threads[index + 1..]].concat())
-                };
-                movers.extend((0..threads.len()).map(one));
+                // The thread that moves is not spread: it may pass a fork of its own with no step in it.
+                let starts = &self.net.forks[fork as usize].starts;
+                for (index, &start) in starts.iter().enumerate() {
+                    let mut rest = others.clone();
+                    for idle in [&starts[..index], &starts[index + 1..]] {
+                        self.net.spread(idle, |place| rest.push(Token { place, tag: depth }));
+                    }
+                    self.net.budget.reserve(movers.len() * rest.len() * 8)?;
+                    self.net.budget.spend(1 + rest.len())?;
+                    movers.push((start, rest));
+                }
             }
         }
         self.known_steps.insert((configuration.number, depth), start..self.steps.len());

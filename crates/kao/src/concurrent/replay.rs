@@ -161,7 +161,19 @@ impl<'a> Replay<'a> {
         // The parts that may take the event, each with how much of `term` is then behind.
         let mut firsts: Vec<(TermId, Option<u32>)> = Vec::new();
         match (terms.node(term), &self.events[position]) {
-            (Node::Choice(parts), _) => firsts.extend(parts.iter().map(|&part| (part, None))),
+            // Definitions can share one summand among very many sums.
+            (Node::Choice(parts), _) => {
+                let (mut pending, mut seen) = (parts.to_vec(), FxHashSet::default());
+                while let Some(part) = pending.pop() {
+                    self.budget.spend(4)?;
+                    match terms.node(part) {
+                        _ if !seen.insert(part) => {}
+                        Node::Choice(inner) => pending.extend(inner),
+                        _ => firsts.push((part, None)),
+                    }
+                }
+                firsts.reverse();
+            }
             (Node::Star(body), _) => firsts.push((body, Some(0))),
             (Node::Power(body, rounds), _) => firsts.extend((done < rounds).then(|| (body, Some(done + 1)))),
             (Node::Sequence(parts), _) => {

@@ -188,6 +188,8 @@ impl Search<'_, '_> {
 
     /// The pomset that the letters up to a pair spell.
     fn trace(&mut self, terms: &Terms, number: usize) -> Work<Trace> {
+        // It is shrunk by trying edited copies of it.
+        const COPIES: usize = 2;
         let alphabet = &self.space.net.machine.alphabet;
         let letters: Vec<_> =
             std::iter::successors(self.pairs[number].origin, |origin| self.pairs[origin.0].origin).collect();
@@ -196,7 +198,11 @@ impl Search<'_, '_> {
         for (_, label, atom) in letters.into_iter().rev() {
             self.guards.budget.spend(10 + alphabet.observables.len())?;
             match self.space.net.bracket(label) {
-                None if label.is_action() => thread.push(Trace::action(terms.names.text(alphabet.name(label)))),
+                None if label.is_action() => {
+                    let action = Trace::action(terms.names.text(alphabet.name(label)));
+                    self.account.add(COPIES * action.bytes());
+                    thread.push(action);
+                }
                 None => {
                     let is_true = |&variable: &u32| self.guards.holds(self.guards.gates.variable(variable), atom);
                     let mut trues: Vec<_> = (0..alphabet.observables.len() as u32)
@@ -204,7 +210,9 @@ impl Search<'_, '_> {
                         .map(|variable| alphabet.observables[variable as usize])
                         .collect();
                     trues.sort_unstable();
-                    thread.push(Trace::atom(trues.into_iter().map(|name| terms.names.text(name))));
+                    let atom = Trace::atom(trues.into_iter().map(|name| terms.names.text(name)));
+                    self.account.add(COPIES * atom.bytes());
+                    thread.push(atom);
                 }
                 Some(_) if self.order == Order::Interleaved => {}
                 Some(Bracket::Open) if open.len() > pomset::MAX_DEPTH => return Err(crate::budget::Stop::Depth),

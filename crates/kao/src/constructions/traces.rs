@@ -67,7 +67,7 @@ pub(crate) fn shortest<'b, W: Words<'b>>(
             letters.reverse();
             letters.extend(guarded.then_some((None, ends)));
             let spelled = spell(words, &letters, guarded, count - found.len())?;
-            account.add(spelled.len() * (64 + 128 * letters.len()));
+            spelled.iter().for_each(|trace| account.add(trace.bytes()));
             found.extend(spelled);
             continue;
         }
@@ -93,7 +93,9 @@ fn spell<'b>(words: &mut impl Words<'b>, letters: &[Letter], guarded: bool, coun
     let (variables, budget) = (words.names().1.len() as u32, words.guards().budget);
     // From the last event to the first, as many choices for each as can be needed.
     let (mut choices, mut total) = (Vec::<Vec<Trace>>::new(), 1usize);
+    let mut account = budget.account();
     for &(action, guard) in letters.iter().rev() {
+        let before = choices.len();
         choices.extend(action.map(|name| vec![Trace::action(words.names().0.text(name))]));
         if guarded || action.is_none() {
             let atoms = words.guards().atoms(guard, variables, count.div_ceil(total))?;
@@ -106,6 +108,8 @@ fn spell<'b>(words: &mut impl Words<'b>, letters: &[Letter], guarded: bool, coun
                     .collect(),
             );
         }
+        choices[before..].iter().flatten().for_each(|letter| account.add(letter.bytes()));
+        budget.spend(8)?;
     }
     budget.reserve(total.min(count).saturating_mul(64 + 64 * choices.len()))?;
     let word = |mut number: usize| {

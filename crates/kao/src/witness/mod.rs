@@ -69,7 +69,7 @@ impl Word {
 
     /// The memory of the word, and of the trace that it becomes.
     pub fn bytes(&self) -> usize {
-        self.letters.len() * 128 + self.stored.len() * 4
+        self.letters.iter().map(|letter| 128 + 20 * letter.trues.len()).sum::<usize>() + self.stored.len() * 4
     }
 
     fn store(&mut self, [has, lacks]: &[Vec<State>; 2]) -> Place {

@@ -1,9 +1,9 @@
 //! The concurrent theories against their reference semantics.
 
 use fastrand::Rng;
-use kao::{Algorithm, Checker, Reason, Side, Theory, Verdict};
+use kao::{Algorithm, Checker, Claim, Reason, Side, Theory, Verdict};
 
-use crate::generate::Expr;
+use crate::generate::{Expr, par, seq, star, sum};
 use crate::pomsets::{Language, Pomset, language};
 use crate::sequential::{RELATIONS, disguise};
 use crate::{claim, decide, holds, term};
@@ -69,6 +69,45 @@ fn an_inclusion_that_holds_loses_no_pomset() {
         }
     }
     assert!(held > 100);
+}
+
+/// A term in which many threads can be empty, so that its runs need silent forks and joins.
+fn hollow(random: &mut Rng, leaves: usize) -> Expr {
+    if leaves == 1 {
+        let action = Expr::Action(random.u8(..2));
+        return [Expr::One, star(&action), sum(&Expr::One, &action), action][random.usize(..4)].clone();
+    }
+    let split = random.usize(1..leaves);
+    let joined =
+        [par, par, par, seq, seq, sum][random.usize(..6)](&hollow(random, split), &hollow(random, leaves - split));
+    match random.u8(..8) {
+        0 => star(&joined),
+        1 => sum(&Expr::One, &joined),
+        _ => joined,
+    }
+}
+
+#[test]
+fn empty_threads_hide_no_run() {
+    let mut random = Rng::with_seed(22);
+    let candidates =
+        language(&star(&par(&star(&sum(&Expr::Action(0), &Expr::Action(1))), &hollow(&mut random, 6))), Theory::Cka, 3);
+    assert!(candidates.len() > 20);
+    for _ in 0..600 {
+        let larger = sum(&Expr::Zero, &hollow(&mut random, 6));
+        let (expected, larger) = (language(&larger, Theory::Cka, 3), larger.term());
+        for pomset in &candidates {
+            let claim = Claim::at_most(pomset.trace().to_term(&[]), &larger);
+            assert_eq!(decide(&claim, Theory::Cka, Algorithm::Auto).holds(), expected.contains(pomset), "{claim}");
+        }
+    }
+}
+
+#[test]
+fn a_join_may_follow_a_fork_with_no_step_between() {
+    for text in ["a; b <= 1 + ((c* || d*); a || b)", "a <= ((1 || 1); a || 1)*"] {
+        assert!(CONCURRENT.into_iter().all(|theory| holds(text, theory)), "{text}");
+    }
 }
 
 #[test]

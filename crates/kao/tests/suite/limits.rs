@@ -39,6 +39,7 @@ fn doubling(operator: &str, start: &str) -> String {
 fn doubling_is_shared_where_it_can_be() {
     assert!(holds(&(doubling("+", "a") + "check x80 = a"), Theory::Kao));
     assert!(holds(&(doubling(";", "1") + "check x80; 1^4000000000 = 1"), Theory::Kao));
+    assert!(!holds(&(doubling("+", "a") + "check a || a <= x80 || b"), Theory::Cka));
     assert!(!holds(&(doubling("&", "p | q") + "check x80 = p"), Theory::Kao));
 }
 
@@ -71,6 +72,21 @@ fn every_phase_keeps_to_the_limits() {
             assert_eq!(verdict(checker.clone().memory(1 << 20)), Verdict::Unknown(Reason::Memory(1 << 20)));
             assert_eq!(verdict(checker.clone().interrupt(|| true)), Verdict::Unknown(Reason::Interrupted));
             assert_eq!(verdict(checker.timeout(instant)), Verdict::Unknown(Reason::Time(instant)));
+        }
+    }
+}
+
+#[test]
+fn a_counterexample_must_fit_as_it_is_written() {
+    let wide = (0..300).map(|n| format!("o{n}")).collect::<Vec<_>>().join(" & ");
+    for letter in [wide, "x".repeat(3000)] {
+        for (right, theory) in [("b", Theory::Kao), ("b || b", Theory::Ckao)] {
+            let check = |rounds| {
+                let claim = claim(&format!("({letter}; a)^{rounds} <= {right}"));
+                Checker::new().memory(8 << 20).check(&claim, theory).unwrap().verdict().clone()
+            };
+            assert!(matches!(check(2), Verdict::Fails(_)));
+            assert_eq!(check(2000), Verdict::Unknown(Reason::Memory(8 << 20)));
         }
     }
 }
