@@ -34,7 +34,9 @@ pub struct Arguments {
     pub json: bool,
 }
 
+// Building the arguments of every command would be a tenth of the time for a small claim.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Decide each claim of some files
     #[command(after_help = "\

@@ -285,13 +285,18 @@ impl Undeclared {
     }
 }
 
-/// As in `observables p, q; action a`, with long lists cut short.
+/// As in `observables p, q; action a`, with long lists and names cut short.
 impl fmt::Display for Undeclared {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 16;
+        const WIDTH: usize = 60;
+        let spell = |name: &String| match name.char_indices().nth(WIDTH) {
+            Some((end, _)) => format!("{}…", spell_name(&name[..end], Notation::Ascii)),
+            None => spell_name(name, Notation::Ascii).into_owned(),
+        };
         let lists = [("observable", &self.observables), ("action", &self.actions)];
         for (index, (role, names)) in lists.into_iter().filter(|list| !list.1.is_empty()).enumerate() {
-            let shown: Vec<_> = names.iter().take(SHOWN).map(|name| spell_name(name, Notation::Ascii)).collect();
+            let shown: Vec<_> = names.iter().take(SHOWN).map(spell).collect();
             let (joint, plural) = (if index > 0 { "; " } else { "" }, if names.len() > 1 { "s" } else { "" });
             write!(f, "{joint}{role}{plural} {}", shown.join(", "))?;
             if names.len() > SHOWN {

@@ -44,6 +44,7 @@ fn undeclared_names_are_reported_in_both_forms() {
     let run = kao(&["check", "--json", "--obs", "p,\"x, y\"", "-e", "p; \"x, y\"; a = !q"]);
     assert_eq!(run.json()[0]["undeclared"], json!({"observables": ["q"], "actions": ["a"]}));
     assert!(run.err.contains("observable q; action a"));
+    assert!(kao(&["check", "-e", &format!("{} <= 1 + {0}", "x".repeat(5000))]).out.len() < 300);
 }
 
 #[test]
