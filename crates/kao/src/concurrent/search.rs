@@ -84,7 +84,7 @@ impl Search<'_, '_> {
         let set = self.space.reduce(set)?;
         let is_event = |label| self.space.net.bracket(label).is_none();
         let events = origin.map_or(0, |(before, label, _)| self.pairs[before].events + u32::from(is_event(label)));
-        // Breadth first, a pair gives way only to one that is no longer.
+        // Breadth first, a pair gives way only to one that is at most as long.
         let may_replace = |better: u32, worse: u32| self.order != Order::FewestEvents || better <= worse;
         let (chain, pairs) = (self.antichains.entry(state).or_default(), &mut self.pairs);
         self.guards.budget.spend(20 + chain.len())?;
