@@ -29,6 +29,15 @@ impl<'a> Builder<'a> {
         self.tokens.any(node, |traits| traits.has_effect)
     }
 
+    /// Whether reading `node` may fault. With an effect it is an action, and no mere read.
+    fn may_fault(&self, node: Node) -> bool {
+        !self.has_effect(node) && self.tokens.any(node, |traits| traits.may_fault)
+    }
+
+    fn operator(&self, node: Node) -> &'a str {
+        node.child_by_field_name("operator").map_or("", |operator| self.text(operator))
+    }
+
     /// The value of `node`, if it is a small literal or a null pointer.
     fn constant(&self, node: Node) -> Option<i64> {
         let node = without_brackets(node);
@@ -75,7 +84,7 @@ impl<'a> Builder<'a> {
         let mut pending = vec![(condition, from, then, otherwise)];
         while let Some((node, from, then, otherwise)) = pending.pop() {
             let node = without_brackets(node);
-            let operator = node.child_by_field_name("operator").map_or("", |operator| self.text(operator));
+            let operator = self.operator(node);
             let beside_zero = |own, other| {
                 let (own, other) = (node.child_by_field_name(own)?, node.child_by_field_name(other)?);
                 (self.constant(other) == Some(0) && self.is_compound(own)).then_some(own)
@@ -128,7 +137,7 @@ impl<'a> Builder<'a> {
 
     fn is_compound(&self, node: Node) -> bool {
         let node = without_brackets(node);
-        let operator = node.child_by_field_name("operator").map_or("", |operator| self.text(operator));
+        let operator = self.operator(node);
         matches!(operator, "!" | "&&" | "||" | "==" | "!=" | "<" | ">" | "<=" | ">=")
     }
 
@@ -142,7 +151,7 @@ impl<'a> Builder<'a> {
                 (from, self.equals_constant(&subject, 0), true)
             }
         };
-        let may_fault = !self.has_effect(node) && self.tokens.any(node, |traits| traits.may_fault);
+        let may_fault = self.may_fault(node);
         for (holds, to) in [(true, then), (false, otherwise)] {
             let (truth, falses) = if holds != negated {
                 (Some(observable.clone()), Vec::new())
@@ -197,7 +206,7 @@ impl<'a> Builder<'a> {
     pub fn dispatch(&mut self, switch: &Switch<'a>) -> Modelled<()> {
         let node = without_brackets(switch.subject);
         let (from, subject) = self.value(node, self.operand(node), switch.from)?;
-        let may_fault = !self.has_effect(node) && self.tokens.any(node, |traits| traits.may_fault);
+        let may_fault = self.may_fault(node);
         let (mut cases, mut reads) = (Vec::new(), Vec::new());
         for &(value, to) in &switch.cases {
             let observable =

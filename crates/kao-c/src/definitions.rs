@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::text::macro_tokens;
+use crate::text::{is_word, macro_tokens};
 
 /// What is named as changed when the directives that select definitions or set layouts differ.
 pub(crate) const DIRECTIVES: &str = "#if, #undef or #pragma";
@@ -65,7 +65,7 @@ pub(crate) fn is_name(token: &str) -> bool {
 
 /// All that could be a name in `text`, even within comments and strings.
 pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$')
+    text.split(|c| !is_word(c))
 }
 
 /// Whether a word hides control flow from the model, wherever it stands.

@@ -113,13 +113,17 @@ pub(crate) fn shown(source: &str) -> String {
     line
 }
 
+/// Whether `c` can be part of a name or a number.
+pub(crate) fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '$'
+}
+
 /// The tokens of a macro's body, which the parser leaves as plain text. Each punctuation mark is a
 /// token of its own.
 pub(crate) fn macro_tokens(body: &str) -> Vec<String> {
     let body = body.replace("\\\n", "");
     let (mut tokens, mut rest) = (Vec::new(), body.trim_start());
     while let Some(first) = rest.chars().next() {
-        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
         let length = match first {
             '/' if rest.starts_with("//") => break,
             '/' if rest.starts_with("/*") => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),

@@ -8,7 +8,7 @@
 
 use crate::error::Result;
 use crate::lexer::ascii_name_end;
-use crate::source::ends_line;
+use crate::source::{ends_line, is_space};
 use crate::{
     Claim, Document, MAX_NESTING, Names, Operator, Options, Relation, Span, Statement, SyntaxError, TermId, Terms,
     Theory,
@@ -112,7 +112,7 @@ impl<'a> Reader<'a> {
                 }
                 byte if byte > b' ' && byte.is_ascii() => return Some(byte),
                 byte => match self.text[self.at..].chars().next()? {
-                    c if c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a') => self.at += c.len_utf8(),
+                    c if is_space(c) => self.at += c.len_utf8(),
                     _ => return Some(byte),
                 },
             }

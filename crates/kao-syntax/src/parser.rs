@@ -233,8 +233,7 @@ impl<'a> Parser<'a> {
     fn stray_token(&self) -> Box<SyntaxError> {
         let help = match self.lexer.token {
             Token::Relation(_) => "a claim has one relation; start the next claim with `check` or `refute`",
-            Token::Close if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
-            Token::Open if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
+            Token::Open | Token::Close if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
             Token::Close | Token::CloseBrace => "this bracket closes nothing",
             Token::Comma => "give each claim its own `check`; hypotheses follow `given`",
             Token::Colon => "a claim's name is one word, or text in double quotes, after `check` or `refute`",

@@ -76,8 +76,15 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, (String, Box<
 }
 
 /// Whether `character` ends a line. A carriage return before a line feed does not count again.
-pub(crate) fn ends_line(character: char) -> bool {
+#[inline]
+pub fn ends_line(character: char) -> bool {
     matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// Whether `character` separates tokens in the formats of other tools: GKAT pairs and `.mata`.
+#[inline]
+pub fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}' | '\x1a')
 }
 
 /// The line of a mistake, cut to a window around it and safe to print.

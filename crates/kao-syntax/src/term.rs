@@ -145,8 +145,9 @@ impl Default for Terms {
     }
 }
 
+/// A stored 32-bit hash as a hash table wants it, which reads both ends of 64 bits.
 #[inline]
-fn spread(hash: u32) -> u64 {
+pub fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
@@ -396,9 +397,16 @@ impl Terms {
 
     /// `roots` with `new` for each occurrence of `old`.
     pub fn substitute(&mut self, roots: &[TermId], old: TermId, new: TermId) -> Vec<TermId> {
-        let mut images: FxHashMap<TermId, TermId> = [(old, new)].into_iter().collect();
+        self.replace(roots, |_, term| (term == old).then_some(new))
+    }
+
+    /// `roots` with each subterm that has an `image` replaced by it.
+    pub fn replace(&mut self, roots: &[TermId], image: impl Fn(&Terms, TermId) -> Option<TermId>) -> Vec<TermId> {
+        let mut images: FxHashMap<TermId, TermId> = FxHashMap::default();
         for term in self.subterms(roots) {
-            if let Some(operator) = self.operator(term)
+            if let Some(image) = image(self, term) {
+                images.insert(term, image);
+            } else if let Some(operator) = self.operator(term)
                 && self.parts(term).iter().any(|part| images.contains_key(part))
             {
                 let parts: Vec<_> = self.parts(term).iter().map(|part| *images.get(part).unwrap_or(part)).collect();

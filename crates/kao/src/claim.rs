@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use kao_syntax::{Notation, Printer, Relation, Theory};
 
-use crate::term::Lowered;
+use crate::term::{Lowered, observables};
 use crate::{Error, Proposition, Reader, Term};
 
 /// A statement about two terms, perhaps under hypotheses.
@@ -73,7 +73,7 @@ impl Claim {
 
     /// The names of the observables. With these declared, the printed claim reads back as itself.
     pub fn observables(&self) -> Vec<std::sync::Arc<str>> {
-        crate::concurrent::observables(self.sides.terms(), &self.sides.roots)
+        observables(self.sides.terms(), &self.sides.roots)
     }
 
     /// The theory for this claim where none is named: `kao`, or `ckao` if it has `||`.

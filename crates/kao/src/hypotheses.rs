@@ -46,7 +46,7 @@ pub(crate) fn decide(job: Job, hypotheses: &[Claim], proof: Option<&mut Option<P
     }
     let mut unused = Vec::new();
     for (hypothesis, at) in hypotheses.iter().zip((2..).step_by(2)) {
-        let is_trivial = sides[at] == sides[at + 1] && hypothesis.left == hypothesis.right;
+        let is_trivial = hypothesis.left == hypothesis.right;
         if !work.absorb(sides[at], hypothesis.relation, sides[at + 1])? || (theory.is_concurrent() && !is_trivial) {
             let show =
                 |term| Printer::new(job.terms, term, Notation::Ascii).limited(100).unwrap_or_else(|start| start + "…");
@@ -107,7 +107,8 @@ pub(crate) fn decide(job: Job, hypotheses: &[Claim], proof: Option<&mut Option<P
 fn exclusion(terms: &mut Terms, roots: &[TermId], theory: Theory) -> (TermId, TermId) {
     let named =
         |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
-    let mut actions: Vec<_> = terms.subterms(roots).into_iter().filter_map(named).collect();
+    let subterms = terms.subterms(roots);
+    let mut actions: Vec<_> = subterms.iter().copied().filter_map(named).collect();
     actions.sort_unstable();
     let mut letters: Vec<_> = theory
         .has_propositions()
@@ -116,7 +117,7 @@ fn exclusion(terms: &mut Terms, roots: &[TermId], theory: Theory) -> (TermId, Te
         .chain(actions.iter().map(|action| action.1))
         .collect();
     // No term has every pomset, but any `u` is sound, and this one takes in the claim's own threads.
-    letters.extend(terms.subterms(roots).into_iter().filter(|&term| matches!(terms.node(term), Node::Parallel(_))));
+    letters.extend(subterms.into_iter().filter(|&term| matches!(terms.node(term), Node::Parallel(_))));
     let (letter, zero) = (terms.choice(&letters), terms.choice(&roots[2..]));
     let everything = terms.star(letter);
     (everything, terms.sequence(&[everything, zero, everything]))

@@ -125,7 +125,7 @@ impl Term {
     /// The names of the observables. With these declared, the printed term reads back as itself.
     pub fn observables(&self) -> Vec<Arc<str>> {
         let lowered = Lowered::new(&[self]);
-        crate::concurrent::observables(lowered.terms(), &lowered.roots)
+        observables(lowered.terms(), &lowered.roots)
     }
 
     /// The theories that have this term.
@@ -183,6 +183,13 @@ impl Proposition {
     pub fn constant(value: bool) -> Proposition {
         Proposition(Term::new(Shape::Constant(if value { TermId::TRUE } else { TermId::FALSE })))
     }
+}
+
+/// The names of the observables of `roots`.
+pub(crate) fn observables(terms: &Terms, roots: &[TermId]) -> Vec<Arc<str>> {
+    let name =
+        |term| if let Node::Observable(name) = terms.node(term) { Some(terms.names.text(name).into()) } else { None };
+    terms.subterms(roots).into_iter().filter_map(name).collect()
 }
 
 /// Terms in one arena.

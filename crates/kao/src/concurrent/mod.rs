@@ -15,13 +15,12 @@ mod valuations;
 pub(crate) use replay::Replay;
 pub(crate) use traces::traces;
 
-use std::sync::Arc;
-
-use kao_syntax::{Claim, Node, Relation, TermId, Terms, Theory};
+use kao_syntax::{Claim, Relation, TermId, Terms, Theory};
 use rustc_hash::FxHashSet;
 
 use crate::budget::{Budget, Stop, Work};
 use crate::sequential::Job;
+use crate::term::observables;
 use crate::{Checker, Counterexample, Outcome, Side, Trace, Verdict};
 use search::Order;
 use valuations::Valuations;
@@ -70,13 +69,6 @@ pub(crate) fn decide(job: Job) -> Work<Outcome> {
     let trace = pomset::presented(shrink(trace, separates, 2_000_000 + 20 * (budget.work() - before), budget)?);
     let observables = observables(&prover.terms, &sides);
     Ok(Outcome::new(Verdict::Fails(Counterexample { side, trace, observables, parting: None }), theory))
-}
-
-/// The names of the observables of `roots`.
-pub(crate) fn observables(terms: &Terms, roots: &[TermId]) -> Vec<Arc<str>> {
-    let name =
-        |term| if let Node::Observable(name) = terms.node(term) { Some(terms.names.text(name).into()) } else { None };
-    terms.subterms(roots).into_iter().filter_map(name).collect()
 }
 
 /// Takes from `trace` what it can lose and still `separate` the sides, as far as `work` goes.

@@ -14,7 +14,7 @@ use super::{Class, Workbench};
 use crate::budget::Work;
 use crate::guards::{Guard, Guards};
 use crate::search::Reading;
-use crate::term::Lowered;
+use crate::term::{Lowered, observables};
 use crate::witness::Replay;
 use crate::{Checker, Error, Reason, Term, Trace, concurrent};
 
@@ -191,7 +191,7 @@ impl Checker {
             let root = terms.import(given.terms(), &given.roots)[0];
             let traces = concurrent::traces(&mut terms, root, theory, count, &budget)
                 .map_err(|stop| Reason::of(stop, &budget))?;
-            return Ok(Traces { traces, observables: concurrent::observables(&terms, &[root]) });
+            return Ok(Traces { traces, observables: observables(&terms, &[root]) });
         }
         self.construct(&given, theory, |bench| {
             let (observables, start, guarded) =

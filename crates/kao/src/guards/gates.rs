@@ -7,6 +7,7 @@
 use std::ops::{BitAnd, Not};
 
 use hashbrown::HashTable;
+use kao_syntax::spread;
 
 /// The number of variables whose valuations the samples exhaust.
 pub(crate) const NARROW_VARIABLES: usize = 8;
@@ -125,11 +126,6 @@ pub(crate) struct Gates {
     by_samples: HashTable<Guard>,
     random: fastrand::Rng,
     scratch: Vec<Guard>,
-}
-
-#[inline]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Gates {

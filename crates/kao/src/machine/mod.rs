@@ -41,6 +41,12 @@ impl Label {
         self.0.is_multiple_of(2)
     }
 
+    /// Whether it reads an atom: it is neither an action nor silent.
+    #[inline]
+    pub fn is_test(self) -> bool {
+        !self.is_action() && self != Label::SILENT
+    }
+
     #[inline]
     fn index(self) -> usize {
         self.0 as usize / 2

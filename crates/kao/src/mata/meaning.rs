@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use kao_syntax::{NameId, Node, Operator, SyntaxError, TermId, Terms};
-use rustc_hash::FxHashMap;
 
 use super::read::{File, Formula};
 use super::tokens::Parsed;
 use crate::budget::{Budget, Work};
 use crate::graph::{Graph, Mark};
-use crate::guards::{Gates, Guards, Translator};
+use crate::guards::{Evaluator, Gates, Guards, Translator};
 
 /// The names in `names`, or if `complemented` all others.
 #[derive(Clone, Default)]
@@ -141,6 +140,7 @@ impl File {
         let silent = terms.apply(Operator::Or, &self.epsilons.iter().map(|epsilon| epsilon.term).collect::<Vec<_>>());
         let (mut guards, mut translator, mut all) =
             (Guards::new(Gates::new(), budget), Translator::default(), Vec::new());
+        let mut evaluator = Evaluator::default();
         for label in &self.labels {
             let mut marks = Vec::new();
             let (letters, shared) =
@@ -149,7 +149,6 @@ impl File {
             let (shared, guard) =
                 (translator.guard(terms, &mut guards, shared)?, translator.guard(terms, &mut guards, letters)?);
             marks.extend(guards.atom(shared)?.map(|_| Mark::Silent));
-            let mut evaluator = crate::guards::Evaluator::default();
             for &action in &actions {
                 let variable = translator.observables.iter().position(|&name| name == action);
                 evaluator.load(&guards.gates, &Vec::from_iter(variable.map(|variable| variable as u32)));
@@ -235,15 +234,6 @@ impl File {
 
 /// `formula` with each of `names` false.
 fn without(terms: &mut Terms, formula: TermId, names: &BTreeSet<NameId>) -> TermId {
-    let mut images: FxHashMap<TermId, TermId> = FxHashMap::default();
-    for term in terms.subterms(&[formula]) {
-        let parts: Vec<TermId> = terms.parts(term).iter().map(|part| images[part]).collect();
-        let image = match (terms.node(term), terms.operator(term)) {
-            (Node::Observable(name), _) if names.contains(&name) => TermId::FALSE,
-            (_, Some(operator)) => terms.apply(operator, &parts),
-            _ => term,
-        };
-        images.insert(term, image);
-    }
-    images[&formula]
+    let is_named = |node: Node| matches!(node, Node::Observable(name) if names.contains(&name));
+    terms.replace(&[formula], |terms, term| is_named(terms.node(term)).then_some(TermId::FALSE))[0]
 }

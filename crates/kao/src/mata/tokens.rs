@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use kao_syntax::{MAX_NESTING, Operator, Span, SyntaxError, TermId, Terms};
+use kao_syntax::{MAX_NESTING, Operator, Span, SyntaxError, TermId, Terms, ends_line, is_space};
 
 pub(super) type Parsed<T> = Result<T, Box<SyntaxError>>;
 
@@ -25,14 +25,6 @@ impl Token<'_> {
     pub fn name(&self) -> Option<&str> {
         if let Kind::Name(name, _) = &self.kind { Some(name) } else { None }
     }
-}
-
-fn ends_line(character: char) -> bool {
-    matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
-}
-
-fn is_space(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}' | '\x1a')
 }
 
 /// Reads the line that starts at `at`, with its continuations, and returns where the next starts.

@@ -114,8 +114,7 @@ impl Lookahead {
                 return None;
             }
             for edge in if self.near.insert(state.index()) { machine.edges(state) } else { &[] } {
-                let is_test = !edge.label.is_action() && edge.label != Label::SILENT;
-                let passes = is_test && crosses && guards.holds(machine.alphabet.guard(edge.label), atom);
+                let passes = edge.label.is_test() && crosses && guards.holds(machine.alphabet.guard(edge.label), atom);
                 targets.extend((edge.label == label || (passes && label == Label::OBSERVE)).then_some(edge.target));
                 pending.extend((passes || edge.label == Label::SILENT).then_some(edge.target));
             }

@@ -190,9 +190,7 @@ impl<'m> Rows<'m> {
         let (machine, start) = (self.machine, self.transitions.len());
         self.conditions.compute(machine, guards, &self.states, |_| true)?;
         for &(state, condition) in self.conditions.reached.iter().rev() {
-            for edge in
-                machine.edges(state).iter().filter(|edge| !edge.label.is_action() && edge.label != Label::SILENT)
-            {
+            for edge in machine.edges(state).iter().filter(|edge| edge.label.is_test()) {
                 let guard = guards.and(condition, machine.alphabet.guard(edge.label));
                 self.transitions.push(Transition { label: Label::OBSERVE, guard, targets: Set::of(edge.target) });
             }

@@ -6,6 +6,7 @@
 use std::ops::Deref;
 
 use hashbrown::HashTable;
+use kao_syntax::spread;
 
 use crate::machine::State;
 
@@ -129,11 +130,6 @@ pub(crate) struct Sets {
 #[inline]
 fn signature(block: Block) -> u64 {
     block.bits.rotate_left(block.index.wrapping_mul(11))
-}
-
-#[inline]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Sets {

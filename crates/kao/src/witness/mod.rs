@@ -134,7 +134,7 @@ fn reread(alphabet: &Alphabet, guards: &mut Guards, path: &Path, meaning: Readin
     let (mut tests, mut observed): (Vec<Guard>, _) = (Vec::new(), None);
     let last = Letter { label: Label::SILENT, atom: Atom::BLANK };
     for letter in path.letters.iter().chain((meaning == Reading::Guarded).then_some(&last)) {
-        let is_test = !letter.label.is_action() && letter.label != Label::SILENT;
+        let is_test = letter.label.is_test();
         if letter.label == Label::OBSERVE {
             observed.get_or_insert(letter.atom);
         } else if is_test {

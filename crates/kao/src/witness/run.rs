@@ -91,8 +91,7 @@ impl<'a, 'b> Runner<'a, 'b> {
                     to.push(state);
                 }
                 for edge in machine.edges(state) {
-                    let is_test = !edge.label.is_action() && edge.label != Label::SILENT;
-                    let passes = is_test && (observes || guarded) && self.holds(edge.label, atom);
+                    let passes = edge.label.is_test() && (observes || guarded) && self.holds(edge.label, atom);
                     if (edge.label == label || (passes && observes)) && self.arrived.insert(edge.target.index()) {
                         to.push(edge.target);
                     }
