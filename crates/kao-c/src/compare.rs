@@ -5,9 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kao::internal::{Graph, Mark, check_graphs};
-use kao::{Checker, Counterexample, Reason, Side, Theory, Trace, Verdict};
-use kao_syntax::{Operator, Relation, TermId, Terms};
+use kao_engine::base::{Budget, Reason, Side, Trace};
+use kao_engine::decide::{Effort, Evidence, GraphClaim, Settings, Wanted};
+use kao_engine::machine::{Graph, Mark};
+use kao_engine::witness::Counterexample;
+use kao_syntax::{Operator, Relation, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -84,7 +86,7 @@ pub fn changed_definitions<'a>(old: &'a File, new: &'a File) -> BTreeSet<&'a str
 }
 
 /// Compares the two versions of `function`, of which `changed` are the changed definitions.
-pub fn compare(checker: &Checker, files: [&File; 2], function: &str, changed: &BTreeSet<&str>) -> Comparison {
+pub fn compare(settings: &Settings, files: [&File; 2], function: &str, changed: &BTreeSet<&str>) -> Comparison {
     let (mut flows, mut refusal) = (Vec::new(), None);
     for (side, version) in VERSIONS.into_iter().enumerate() {
         match files[side].functions.get(function).map(|found| found.flow.as_ref()) {
@@ -121,7 +123,7 @@ pub fn compare(checker: &Checker, files: [&File; 2], function: &str, changed: &B
         );
     }
     let flows = [flows[0], flows[1]];
-    let mut comparison = Pair::new(files, flows).compare(checker);
+    let mut comparison = Pair::new(files, flows).compare(settings);
     if let (Alone::Differs, Some(difference)) = (comparison.alone, &comparison.difference) {
         comparison.notes.extend(notes::different_meanings(files, flows, difference));
         comparison.notes.extend(notes::possible_nan(files, flows, difference));
@@ -241,41 +243,44 @@ impl<'a> Pair<'a> {
         Graph { states: fresh, accepting: (0..fresh).collect(), ..graph }
     }
 
-    fn check(&mut self, checker: &Checker, extra: Extra, relation: Relation, theory: Theory) -> Verdict {
+    fn check(&mut self, settings: &Settings, extra: Extra, relation: Relation, theory: Theory) -> Evidence {
         let graphs = [0, 1].map(|side| self.graph(side, extra));
-        check_graphs(checker, &self.terms, graphs.each_ref(), relation, theory).verdict().clone()
+        let budget = Budget::new(&settings.limits);
+        let effort = Effort { algorithm: settings.algorithm, wanted: Wanted::Verdict, budget: &budget };
+        let found = GraphClaim::new(&self.terms, graphs.each_ref(), relation).decide(theory, effort);
+        found.unwrap_or_else(|stop| Evidence::Open(budget.reason(stop)))
     }
 
-    fn compare(&mut self, checker: &Checker) -> Comparison {
+    fn compare(&mut self, settings: &Settings) -> Comparison {
         let with = |pair: &mut Self, alone, shared, found: &Counterexample, theory| {
-            let telling = (theory == Theory::Kao).then(|| pair.with_a_change(checker, found.side())).flatten();
+            let telling = (theory == Theory::Kao).then(|| pair.with_a_change(settings, found.side)).flatten();
             Comparison {
                 difference: Some(path::difference(pair, telling.as_ref().unwrap_or(found), theory)),
                 ..Comparison::new(alone, shared, None)
             }
         };
-        match self.check(checker, Extra::Nothing, Relation::Equal, Theory::Kat) {
-            Verdict::Holds => {}
-            Verdict::Fails(found) => return with(self, Alone::Differs, Shared::Differs, &found, Theory::Kat),
-            Verdict::Unknown(reason) => return Comparison::unknown(Alone::Unknown, &reason),
+        match self.check(settings, Extra::Nothing, Relation::Equal, Theory::Kat) {
+            Evidence::Proved(_) => {}
+            Evidence::Refuted(found) => return with(self, Alone::Differs, Shared::Differs, &found, Theory::Kat),
+            Evidence::Open(reason) => return Comparison::unknown(Alone::Unknown, &reason),
         }
-        let mut comparison = match self.check(checker, Extra::Hanging, Relation::AtLeast, Theory::Kao) {
-            Verdict::Fails(found) => with(self, Alone::Same, Shared::Differs, &found, Theory::Kao),
-            Verdict::Unknown(reason) => Comparison::unknown(Alone::Same, &reason),
-            Verdict::Holds => match self.check(checker, Extra::Hanging, Relation::AtMost, Theory::Kao) {
-                Verdict::Holds => Comparison::new(Alone::Same, Shared::Same, None),
-                Verdict::Fails(found) => with(self, Alone::Same, Shared::Refines, &found, Theory::Kao),
-                Verdict::Unknown(_) => Comparison::new(Alone::Same, Shared::Refines, None),
+        let mut comparison = match self.check(settings, Extra::Hanging, Relation::AtLeast, Theory::Kao) {
+            Evidence::Refuted(found) => with(self, Alone::Same, Shared::Differs, &found, Theory::Kao),
+            Evidence::Open(reason) => Comparison::unknown(Alone::Same, &reason),
+            Evidence::Proved(_) => match self.check(settings, Extra::Hanging, Relation::AtMost, Theory::Kao) {
+                Evidence::Proved(_) => Comparison::new(Alone::Same, Shared::Same, None),
+                Evidence::Refuted(found) => with(self, Alone::Same, Shared::Refines, &found, Theory::Kao),
+                Evidence::Open(_) => Comparison::new(Alone::Same, Shared::Refines, None),
             },
         };
-        comparison.notes.extend(self.new_fault(checker));
+        comparison.notes.extend(self.new_fault(settings));
         comparison
     }
 
     /// A run that only `side` has, and not merely by reading one value twice.
-    fn with_a_change(&mut self, checker: &Checker, side: Side) -> Option<Counterexample> {
+    fn with_a_change(&mut self, settings: &Settings, side: Side) -> Option<Counterexample> {
         let (other, relation) = if side == Side::Left { (1, Relation::AtMost) } else { (0, Relation::AtLeast) };
-        if let Verdict::Fails(found) = self.check(checker, Extra::Repeating(other), relation, Theory::Kao) {
+        if let Evidence::Refuted(found) = self.check(settings, Extra::Repeating(other), relation, Theory::Kao) {
             Some(found)
         } else {
             None
@@ -283,22 +288,22 @@ impl<'a> Pair<'a> {
     }
 
     /// A note on a condition that may fault, if the new version reads it where the old one does not.
-    fn new_fault(&mut self, checker: &Checker) -> Option<String> {
+    fn new_fault(&mut self, settings: &Settings) -> Option<String> {
         let reads = self.flows[1].edges.iter().filter_map(|edge| match &edge.kind {
             Kind::Read { truth: Some(observable), may_fault: true, place, .. } => Some((fault_key(observable), place)),
             _ => None,
         });
         let reads: Vec<_> = reads.collect();
         reads.first()?;
-        let found = match self.check(checker, Extra::Faults, Relation::AtLeast, Theory::Kat) {
-            Verdict::Holds => return None,
-            Verdict::Fails(found) => found,
-            Verdict::Unknown(reason) => {
+        let found = match self.check(settings, Extra::Faults, Relation::AtLeast, Theory::Kat) {
+            Evidence::Proved(_) => return None,
+            Evidence::Refuted(found) => found,
+            Evidence::Open(reason) => {
                 return Some(format!("it is not known whether a condition could now fault: {reason}"));
             }
         };
         let last = found
-            .trace()
+            .trace
             .letters()?
             .into_iter()
             .rev()

@@ -21,6 +21,8 @@ mod unchanged;
 
 pub use compare::{Alone, Comparison, Shared, changed_definitions, compare};
 pub use file::{File, Options};
+pub use kao_engine::base::Limits;
+pub use kao_engine::decide::Settings;
 pub use path::{Difference, Step};
 
 /// Why a function cannot be compared.

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use kao::{Counterexample, Side, Theory, Trace};
+use kao_engine::base::{Side, Trace};
+use kao_engine::witness::Counterexample;
+use kao_syntax::Theory;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
@@ -38,11 +40,11 @@ pub struct Step {
 }
 
 pub(crate) fn difference(pair: &mut Pair, found: &Counterexample, theory: Theory) -> Difference {
-    let letters = found.trace().letters().unwrap_or_default();
+    let letters = found.trace.letters().unwrap_or_default();
     let [old, new] = [0, 1].map(|side| follow(pair, side, &letters, theory));
     Difference {
         when: if theory == Theory::Kat { "alone" } else { "shared" },
-        side: if found.side() == Side::Left { "old" } else { "new" },
+        side: if found.side == Side::Left { "old" } else { "new" },
         old,
         new,
     }

@@ -7,7 +7,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use fastrand::Rng;
-use kao::Checker;
+use kao_c::Settings;
 use kao_c::{Alone, File, Options, compare};
 
 #[derive(Clone)]
@@ -216,7 +216,7 @@ fn functions_that_are_the_same_leave_the_same_logs() {
     for ((mistakes, versions), logs) in pairs.iter().zip(logs.chunks(2)) {
         let files =
             versions.each_ref().map(|body| File::parse(format!("void f{body}").into_bytes(), &options).unwrap());
-        let found = compare(&Checker::new(), files.each_ref(), "f", &Default::default());
+        let found = compare(&Settings::default(), files.each_ref(), "f", &Default::default());
         assert!(
             found.alone == Alone::Same || (*mistakes > 0 && found.alone == Alone::Differs),
             "{versions:?}: {found:?}"

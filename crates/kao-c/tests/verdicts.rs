@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use kao::Checker;
+use kao_c::Settings;
 use kao_c::{Alone, Comparison, File, Options, Shared, changed_definitions, compare};
 
 fn file(text: &[u8]) -> File {
@@ -20,7 +20,7 @@ fn file(text: &[u8]) -> File {
 
 fn files(old: &[u8], new: &[u8]) -> Comparison {
     let (old, new) = (file(old), file(new));
-    compare(&Checker::new(), [&old, &new], "f", &changed_definitions(&old, &new))
+    compare(&Settings::default(), [&old, &new], "f", &changed_definitions(&old, &new))
 }
 
 const PRELUDE: &str = "#define TRY(x) if (!(x)) return\n#define GUARD(x) TRY(x)\n#define NEXT (i++)\n#define EITHER p || q\n\

@@ -343,7 +343,7 @@ pub struct Search {
 
     /// How sequential claims are searched
     #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithm())]
-    algorithm: Algorithm,
+    pub algorithm: Algorithm,
 }
 
 impl Language {

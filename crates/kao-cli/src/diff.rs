@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use kao_c::{Alone, Comparison, Difference, File, Options, Shared, Step};
+use kao_c::{Alone, Comparison, Difference, File, Limits, Options, Settings, Shared, Step};
 use serde::Serialize;
 use serde_json::json;
 
@@ -80,7 +80,9 @@ pub fn run(arguments: &Diff, output: &Output) -> Result<Status, Failure> {
     let mut report = Report { arguments, output, files, names, status: Status::Expected, counts: [0; 5] };
     let compare = |&function: &_| {
         let compare = |time, memory| {
-            kao_c::compare(&arguments.search.checker().timeout(time).memory(memory), files, function, &changed)
+            let threads = arguments.search.threads.jobs.map_or(usize::MAX, usize::from);
+            let limits = Limits { timeout: time, memory, threads, interrupt: None };
+            kao_c::compare(&Settings { limits, algorithm: arguments.search.algorithm }, files, function, &changed)
         };
         (function, scheduler.share(functions.len(), compare, |found| found.lacked_memory))
     };

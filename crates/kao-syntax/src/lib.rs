@@ -30,7 +30,7 @@ pub use parser::{parse_claims, parse_document, parse_terms};
 pub use print::{Notation, Printer, is_unprintable, spell_name};
 pub use source::{Excerpt, decode, decode_any_size, ends_line, is_space};
 pub use term::{Node, Operator, TermId, Terms, spread};
-pub use theory::Theory;
+pub use theory::{Propositions, Theory, TraceKind};
 
 /// The most bytes that one input may have.
 pub const MAX_INPUT_BYTES: usize = 256 << 20;

@@ -373,6 +373,13 @@ impl Terms {
         found
     }
 
+    /// The names of the observables of `roots`.
+    pub fn observables(&self, roots: &[TermId]) -> Vec<std::sync::Arc<str>> {
+        let name =
+            |term| if let Node::Observable(name) = self.node(term) { Some(self.names.text(name).into()) } else { None };
+        self.subterms(roots).into_iter().filter_map(name).collect()
+    }
+
     /// Copies `roots` from another arena.
     pub fn import(&mut self, from: &Terms, roots: &[TermId]) -> Vec<TermId> {
         let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();

@@ -42,17 +42,17 @@ impl Theory {
 
     /// Whether terms may use `||`.
     pub fn is_concurrent(self) -> bool {
-        matches!(self, Self::Cka | Self::Ckao | Self::Ckat)
+        TraceKind::of(self) != TraceKind::Words
     }
 
     /// Whether terms may contain propositions.
     pub fn has_propositions(self) -> bool {
-        !matches!(self, Self::Ka | Self::Cka)
+        Propositions::of(self) != Propositions::None
     }
 
     /// Whether propositions are tests, so that `p; q` is `p & q` and `1` is `true`.
     pub fn has_tests(self) -> bool {
-        matches!(self, Self::Kat | Self::Ckat)
+        Propositions::of(self) == Propositions::Tests
     }
 
     /// The theory that has `||` and is otherwise nearest to this one.
@@ -61,6 +61,53 @@ impl Theory {
             Self::Ka | Self::Cka => Self::Cka,
             Self::Wkao | Self::Kao | Self::Ckao => Self::Ckao,
             Self::Kat | Self::Ckat => Self::Ckat,
+        }
+    }
+}
+
+/// What the traces of a theory are.
+///
+/// [`Theory`] is open to new members, so other crates cannot match on it exhaustively. They match
+/// on this and on [`Propositions`], and a new kind of theory then fails their build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TraceKind {
+    /// Words: there is no `||`.
+    Words,
+    /// Pomsets, closed under the exchange law.
+    Pomsets,
+}
+
+impl TraceKind {
+    /// What the traces of `theory` are.
+    pub fn of(theory: Theory) -> TraceKind {
+        match theory {
+            Theory::Ka | Theory::Wkao | Theory::Kao | Theory::Kat => TraceKind::Words,
+            Theory::Cka | Theory::Ckao | Theory::Ckat => TraceKind::Pomsets,
+        }
+    }
+}
+
+/// What a proposition does in a theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Propositions {
+    /// There are none.
+    None,
+    /// It reads one atom.
+    Weak,
+    /// It reads an atom, which may serve the next propositions too.
+    Contracting,
+    /// It is a test of a state that only actions change.
+    Tests,
+}
+
+impl Propositions {
+    /// What a proposition does in `theory`.
+    pub fn of(theory: Theory) -> Propositions {
+        match theory {
+            Theory::Ka | Theory::Cka => Propositions::None,
+            Theory::Wkao => Propositions::Weak,
+            Theory::Kao | Theory::Ckao => Propositions::Contracting,
+            Theory::Kat | Theory::Ckat => Propositions::Tests,
         }
     }
 }

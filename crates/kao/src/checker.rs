@@ -1,28 +1,16 @@
-//! The way in: limits, a choice of algorithm, and `check`.
+//! The way in: limits, a choice of algorithm, and a method for each question.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use kao_syntax::{Theory, fingerprint};
+use kao_engine::base::Budget;
+use kao_engine::decide::hypotheses::decide_under;
+use kao_engine::decide::{Algorithm, Effort, Job, Settings, Wanted};
+use kao_syntax::{Relation, Theory, fingerprint};
 
-use crate::budget::{Budget, Limits, Work};
-use crate::certificate::Evidence;
-use crate::search::Proof;
-use crate::sequential::Job;
-use crate::{Claim, Error, Outcome, Reason, Verdict, concurrent, hypotheses};
-
-/// How sequential claims are searched. All give the same verdicts, but not equally fast.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// The others in turns, after and beside cheaper ways to the answer.
-    #[default]
-    Auto,
-    /// Bisimulation up to congruence, the procedure of the KAO paper.
-    Hkc,
-    /// Inclusion by antichains.
-    Antichain,
-}
+use crate::formats::Nfa;
+use crate::model::{Claim, Comparison, Error, Outcome, Term, Trace};
+use crate::paper::{self, Automaton, Bisimulation, Derivation, Form, Labels, LinearSystem, MissingContraction, Traces};
 
 /// Decides claims under limits. One checker can serve many threads.
 ///
@@ -35,20 +23,9 @@ pub enum Algorithm {
 /// assert_eq!(outcome.verdict(), &Verdict::Unknown(Reason::Memory(16 << 20)));
 /// # Ok::<(), kao::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Checker {
-    limits: Limits,
-    pub(crate) algorithm: Algorithm,
-}
-
-impl Default for Checker {
-    fn default() -> Checker {
-        let memory = usize::try_from(4096u64 << 20).unwrap_or(1 << 30);
-        Checker {
-            limits: Limits { timeout: Duration::from_secs(60), memory, threads: 1, interrupt: None },
-            algorithm: Algorithm::Auto,
-        }
-    }
+    settings: Settings,
 }
 
 impl Checker {
@@ -60,80 +37,185 @@ impl Checker {
     /// Sets the time for each claim. WebAssembly has no clock, and there time is estimated from
     /// the work done.
     pub fn timeout(mut self, timeout: Duration) -> Checker {
-        self.limits.timeout = timeout;
+        self.settings.limits.timeout = timeout;
         self
     }
 
     /// Sets the memory for each claim, in bytes, its terms included. At most 16 GiB are used.
     pub fn memory(mut self, bytes: usize) -> Checker {
-        self.limits.memory = bytes;
+        self.settings.limits.memory = bytes;
         self
     }
 
     /// Sets the algorithm for sequential claims.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Checker {
-        self.algorithm = algorithm;
+        self.settings.algorithm = algorithm;
         self
     }
 
     /// Lets a hard claim use up to this many threads, of which `auto` has work for two. The
     /// verdict does not depend on it, though the counterexample to such a claim may.
     pub fn threads(mut self, threads: usize) -> Checker {
-        self.limits.threads = threads;
+        self.settings.limits.threads = threads;
         self
     }
 
     /// Has long work call `interrupt` many times a second, and end as unknown once it returns true.
     pub fn interrupt(mut self, interrupt: impl Fn() -> bool + Send + Sync + 'static) -> Checker {
-        self.limits.interrupt = Some(Arc::new(interrupt));
+        self.settings.limits.interrupt = Some(Arc::new(interrupt));
         self
-    }
-
-    pub(crate) fn budget(&self) -> Budget {
-        Budget::new(&self.limits)
     }
 
     /// Decides `claim` in `theory`. It is an error if the theory lacks the claim's terms;
     /// reaching a limit is not an error, but the verdict unknown.
     pub fn check(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {
-        self.decide(claim, theory, false).map(|(outcome, _)| outcome)
+        self.decide(claim, theory, Wanted::Remarks)
     }
 
     /// As [`check`](Checker::check), and keeps the evidence for a
     /// [`CertificateWriter`](crate::CertificateWriter).
     pub fn certify(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {
-        let (mut outcome, proof) = self.decide(claim, theory, true)?;
-        let parts: Vec<_> = (0..claim.relations.len()).map(|index| claim.part(index)).collect();
-        outcome.evidence = Some(Evidence { fingerprint: fingerprint(claim.sides.terms(), &parts), proof });
-        Ok(outcome)
+        let outcome = self.decide(claim, theory, Wanted::Proof)?;
+        Ok(Outcome { fingerprint: Some(fingerprint(claim.sides.terms(), &claim.parts())), ..outcome })
     }
 
-    fn decide(&self, claim: &Claim, theory: Theory, certify: bool) -> Result<(Outcome, Option<Proof>), Error> {
+    fn decide(&self, claim: &Claim, theory: Theory, wanted: Wanted) -> Result<Outcome, Error> {
         claim.sides.fit(theory)?;
-        let mut proof = None;
-        let outcome = self.timed(theory, |budget| {
-            let mut input = budget.account();
-            input.set(claim.sides.source.bytes());
-            let (terms, proof) = (claim.sides.terms(), certify.then_some(&mut proof));
-            let job = Job { terms, claim: claim.part(0), everything: None, theory, checker: self, budget };
-            match (1..claim.relations.len()).map(|index| claim.part(index)).collect::<Vec<_>>()[..] {
-                [] if theory.is_concurrent() => concurrent::decide(job),
-                [] => job.decide(proof),
-                ref given => hypotheses::decide(job, given, proof),
-            }
-        });
-        Ok((outcome, proof))
+        let (budget, parts) = (Budget::new(&self.settings.limits), claim.parts());
+        let mut input = budget.account();
+        input.set(claim.sides.source.bytes());
+        let effort = Effort { algorithm: self.settings.algorithm, wanted, budget: &budget };
+        let found = decide_under(Job::new(claim.sides.terms(), parts[0], theory, effort), &parts[1..]);
+        drop(input);
+        Ok(Outcome::new(found, theory, &budget))
     }
 
-    /// Runs `decide` on a fresh budget. A limit that it reaches is the verdict unknown.
-    pub(crate) fn timed(&self, theory: Theory, decide: impl FnOnce(&Budget) -> Work<Outcome>) -> Outcome {
-        let budget = self.budget();
-        let fits = |outcome: Outcome| {
-            budget.reserve(outcome.counterexample().map_or(0, |found| found.trace.bytes())).map(|()| outcome)
-        };
-        let outcome = decide(&budget)
-            .and_then(fits)
-            .unwrap_or_else(|stop| Outcome::new(Verdict::Unknown(Reason::of(stop, &budget)), theory));
-        Outcome { elapsed: budget.elapsed(), ..outcome }
+    /// Decides both inclusions between `left` and `right`, each within the limits.
+    ///
+    /// ```
+    /// use kao::{Checker, Order, Reader, Theory};
+    ///
+    /// let ([left, right], _) = Reader::new().terms(["p & q", "p; q"])?;
+    /// let order = |theory| Checker::new().compare(&left, &right, theory).map(|found| found.order());
+    /// assert_eq!(order(Theory::Wkao)?, Order::Incomparable);
+    /// assert_eq!(order(Theory::Kao)?, Order::Less);
+    /// assert_eq!(order(Theory::Kat)?, Order::Equal);
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn compare(&self, left: &Term, right: &Term, theory: Theory) -> Result<Comparison, Error> {
+        let check = |relation| self.check(&Claim::new(left, relation, right), theory);
+        Ok(Comparison { at_most: check(Relation::AtMost)?, at_least: check(Relation::AtLeast)? })
+    }
+
+    /// Decides whether two automata accept the same words. It is an error if one reads symbols
+    /// and the other vectors of bits.
+    pub fn nfa_equal(&self, left: &Nfa, right: &Nfa) -> Result<Outcome, Error> {
+        Nfa::relate(&self.settings, left, Relation::Equal, right)
+    }
+
+    /// Decides whether `right` accepts every word that `left` does.
+    pub fn nfa_at_most(&self, left: &Nfa, right: &Nfa) -> Result<Outcome, Error> {
+        Nfa::relate(&self.settings, left, Relation::AtMost, right)
+    }
+
+    /// The termination, continuations, initial factors, reach and expansion of `term`.
+    ///
+    /// ```
+    /// use kao::{Checker, Reader, Theory};
+    ///
+    /// let term = Reader::new().observables(["p", "q"]).term("p; q")?;
+    /// let derived = Checker::new().derive(&term, Theory::Kao)?;
+    /// assert_eq!(derived.expansion.to_string(), "(p & q); (1 + q) + (p & !q); q");
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn derive(&self, term: &Term, theory: Theory) -> Result<Derivation, Error> {
+        paper::derive(&self.settings, term, theory)
+    }
+
+    /// A term that equals `term` in KAO and is closed: it has the same traces in WKAO as in KAO.
+    /// With propositions as labels, a term that is closed already is returned as it is.
+    ///
+    /// ```
+    /// use kao::{Checker, Labels, Reader};
+    ///
+    /// let term = Reader::new().observables(["p", "q"]).term("p; q")?;
+    /// assert_eq!(Checker::new().closure(&term, Labels::Propositions)?.to_string(), "p; q + p & q");
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn closure(&self, term: &Term, labels: Labels) -> Result<Term, Error> {
+        paper::closure(&self.settings, term, labels)
+    }
+
+    /// The linear system of `term` over its whole reach, with the matrix star and the closure.
+    pub fn linear_system(&self, term: &Term, labels: Labels) -> Result<LinearSystem, Error> {
+        paper::linear_system(&self.settings, term, labels)
+    }
+
+    /// `None` if `term` is closed, and otherwise a contraction that its weak language lacks.
+    ///
+    /// ```
+    /// let term = kao::Reader::new().observables(["p"]).term("a; p; p")?;
+    /// let missing = kao::Checker::new().missing_contraction(&term)?.unwrap();
+    /// assert_eq!(missing.lacks.to_string(), "a; {p}");
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn missing_contraction(&self, term: &Term) -> Result<Option<MissingContraction>, Error> {
+        paper::missing_contraction(&self.settings, term)
+    }
+
+    /// The automaton of `term` in a sequential `theory`.
+    ///
+    /// ```
+    /// use kao::{Checker, Form, Theory};
+    ///
+    /// let automaton = Checker::new().automaton(&"(a + b)*; a*".parse()?, Theory::Ka, Form::Minimal)?;
+    /// assert_eq!(automaton.state_count(), 1);
+    /// assert!(automaton.to_svg()?.contains("a + b"));
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn automaton(&self, term: &Term, theory: Theory, form: Form) -> Result<Automaton, Error> {
+        paper::automaton(&self.settings, term, theory, form)
+    }
+
+    /// Decides `claim` as the paper does by hand, and keeps every step. For `<=` and `>=` only
+    /// one half of each pair's equation is asked for.
+    ///
+    /// ```
+    /// use kao::{Checker, Side, Status, Theory};
+    ///
+    /// let found = Checker::new().bisimulation(&"p & q = p; q".parse()?, Theory::Kao)?;
+    /// assert_eq!(found.steps.last().unwrap().status, Status::Mismatch(Side::Right));
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn bisimulation(&self, claim: &Claim, theory: Theory) -> Result<Bisimulation, Error> {
+        paper::bisimulation(&self.settings, claim, theory)
+    }
+
+    /// The `count` traces of `term` with the fewest events, or all if it has fewer. Atoms are over the
+    /// observables of the term.
+    ///
+    /// ```
+    /// use kao::{Checker, Theory};
+    ///
+    /// let found = Checker::new().traces(&"while p { a }".parse()?, Theory::Kao, 2)?;
+    /// assert_eq!(found.traces[1].display(&found.observables).to_string(), "p; a; !p");
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn traces(&self, term: &Term, theory: Theory, count: usize) -> Result<Traces, Error> {
+        paper::traces(&self.settings, term, theory, count)
+    }
+
+    /// Whether `trace` is a trace of `term` in `theory`.
+    ///
+    /// ```
+    /// use kao::{Checker, Theory, Trace};
+    ///
+    /// let (term, once) = ("!!p; !!q".parse()?, Trace::atom(["p", "q"]));
+    /// assert!(Checker::new().contains(&term, &once, Theory::Kao)?);
+    /// assert!(!Checker::new().contains(&term, &once, Theory::Wkao)?);
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn contains(&self, term: &Term, trace: &Trace, theory: Theory) -> Result<bool, Error> {
+        paper::contains(&self.settings, term, trace, theory)
     }
 }

@@ -32,52 +32,31 @@
 //! The library prints nothing and keeps no global state. Nothing that a call allocates outlives
 //! its result.
 
-mod automaton;
-mod budget;
-mod certificate;
 mod checker;
-mod claim;
-mod compare;
-mod concurrent;
-mod constructions;
-mod document;
-mod drawing;
-mod error;
-mod graph;
-mod guards;
-mod hypotheses;
-mod machine;
-mod mata;
-mod outcome;
-mod search;
-mod sequential;
-mod table;
-mod term;
-mod trace;
-mod witness;
+mod formats;
+mod model;
+mod paper;
+mod reader;
+mod report;
 
-pub use automaton::{Automaton, Form};
-pub use certificate::CertificateWriter;
-pub use checker::{Algorithm, Checker};
-pub use claim::Claim;
-pub use compare::{Comparison, Order};
-pub use constructions::traces::Traces;
-pub use constructions::{
-    Bisimulation, Continuation, Derivation, Examined, Labels, LinearSystem, MissingContraction, Status,
-};
-pub use document::{Document, Reader, Statement, Undeclared};
-pub use error::{Error, Location};
+pub use checker::Checker;
+pub use formats::{CertificateWriter, Nfa};
+pub use kao_engine::base::{Reason, Side};
+pub use kao_engine::decide::Algorithm;
 pub use kao_syntax::{Notation, Theory};
-pub use mata::Nfa;
-pub use outcome::{Outcome, Reason, Verdict};
-pub use term::{Proposition, Term};
-pub use trace::{Counterexample, Side, Trace};
+pub use model::{
+    Claim, Comparison, Counterexample, Document, Error, Location, Order, Outcome, Proposition, Statement, Term, Trace,
+    Undeclared, Verdict,
+};
+pub use paper::{
+    Automaton, Bisimulation, Continuation, Derivation, Examined, Form, Labels, LinearSystem, MissingContraction,
+    Status, Traces,
+};
+pub use reader::Reader;
 
 /// For this project's other crates. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::graph::{Graph, Mark, check_graphs};
-
     /// A parser's `error` about `text`, with its place.
     pub fn error_at(text: &str, error: kao_syntax::SyntaxError) -> crate::Error {
         crate::Error::at(text, error)

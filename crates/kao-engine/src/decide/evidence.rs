@@ -1,0 +1,36 @@
+//! What a decision returns.
+
+use crate::base::Reason;
+use crate::machine::State;
+use crate::search::Reading;
+use crate::witness::Counterexample;
+
+/// A verdict, with what shows it.
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    /// The claim holds. The proof is there if it was wanted, and the procedure has one.
+    Proved(Option<Proof>),
+    /// The claim fails, as this counterexample shows. It has been replayed against both sides.
+    Refuted(Counterexample),
+    /// The procedure gave up before a limit was reached.
+    Open(Reason),
+}
+
+impl Evidence {
+    /// Whether the claim was proved.
+    pub fn holds(&self) -> bool {
+        matches!(self, Evidence::Proved(_))
+    }
+}
+
+/// Inclusions between sets of states that support each other.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    /// What the tests mean in it.
+    pub reading: Reading,
+    /// The inclusions.
+    pub pairs: Vec<Inclusion>,
+}
+
+/// The traces of the first states are among those of the second.
+pub type Inclusion = (Vec<State>, Vec<State>);

@@ -1,0 +1,7 @@
+//! Claims under hypotheses.
+
+mod elimination;
+mod usage;
+
+pub use elimination::decide_under;
+pub use usage::Usage;

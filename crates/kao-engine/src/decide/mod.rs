@@ -1,0 +1,21 @@
+//! From a claim to its evidence.
+//!
+//! Sequential claims go through one pipeline, whether they are about terms or graphs. The
+//! concurrent theories and hypotheses build on that.
+
+mod concurrent;
+mod evidence;
+mod graphs;
+pub mod hypotheses;
+mod job;
+mod pipeline;
+mod plain;
+mod race;
+mod sequential;
+mod settings;
+
+pub use concurrent::smallest_pomsets;
+pub use evidence::{Evidence, Inclusion, Proof};
+pub use graphs::GraphClaim;
+pub use job::{Decision, Job};
+pub use settings::{Algorithm, Effort, Settings, Wanted};

@@ -1,0 +1,221 @@
+//! The guards of one piece of work, with the solvers that find their atoms.
+
+use rustc_hash::FxHashSet;
+
+use super::evaluate::Evaluator;
+use super::gates::{Gates, Guard, SAMPLES};
+use super::sat::Sat;
+use super::tableau::{Answer, Tableau};
+use crate::base::{Account, Budget, Work};
+
+/// The tableau's effort on one question, about that of starting the SAT solver.
+const TABLEAU_LIMIT: usize = 20_000;
+
+/// An atom: one of the samples, or a model that a solver found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Atom(pub(super) u32);
+
+impl Atom {
+    /// The atom in which every observable is false.
+    pub const BLANK: Atom = Atom(0);
+
+    fn as_sample(self) -> Option<usize> {
+        Some(self.0 as usize).filter(|&sample| sample < SAMPLES)
+    }
+}
+
+/// Formulas, and the means to find atoms that satisfy them.
+pub struct Guards<'b> {
+    /// The formulas.
+    pub gates: Gates,
+    /// What their work and memory count against.
+    pub budget: &'b Budget,
+    account: Account<'b>,
+    tableau: Tableau,
+    sat: Option<Box<Sat<'b>>>,
+    unsatisfiable: FxHashSet<Guard>,
+    /// The true variables of all models, and where each model ends among them.
+    trues: Vec<u32>,
+    model_ends: Vec<usize>,
+    evaluator: Evaluator,
+    loaded: Atom,
+}
+
+impl<'b> Guards<'b> {
+    /// The solvers for `gates`.
+    pub fn new(gates: Gates, budget: &'b Budget) -> Self {
+        Guards {
+            gates,
+            budget,
+            account: budget.account(),
+            tableau: Tableau::default(),
+            sat: None,
+            unsatisfiable: FxHashSet::default(),
+            trues: Vec::new(),
+            model_ends: Vec::new(),
+            evaluator: Evaluator::default(),
+            loaded: Atom::BLANK,
+        }
+    }
+
+    #[inline]
+    pub(super) fn charge(&mut self, work: usize) {
+        self.budget.count(work);
+        let models = self.trues.len() * 4 + self.model_ends.len() * 8;
+        self.account.set(self.gates.bytes() + models + self.unsatisfiable.capacity() * 9);
+    }
+
+    /// The conjunction of two guards.
+    #[inline]
+    pub fn and(&mut self, first: Guard, second: Guard) -> Guard {
+        let before = self.gates.count();
+        let guard = self.gates.and(first, second);
+        if self.gates.count() > before {
+            self.charge(8);
+        }
+        guard
+    }
+
+    /// The disjunction of two guards.
+    #[inline]
+    pub fn or(&mut self, first: Guard, second: Guard) -> Guard {
+        !self.and(!first, !second)
+    }
+
+    /// The conjunction of `guards`, in a normal form.
+    pub fn all(&mut self, guards: &[Guard]) -> Guard {
+        let guard = self.gates.all(guards);
+        self.charge(8 + 4 * guards.len());
+        guard
+    }
+
+    /// An atom in which `guard` holds, if there is one.
+    #[inline]
+    pub fn atom(&mut self, guard: Guard) -> Work<Option<Atom>> {
+        if guard == Guard::FALSE {
+            return Ok(None);
+        }
+        if let Some(sample) = self.gates.samples(guard).first() {
+            return Ok(Some(Atom(sample as u32)));
+        }
+        if self.unsatisfiable.contains(&guard) {
+            return Ok(None);
+        }
+        let atom = self.solve(&[guard])?;
+        if atom.is_none() {
+            self.unsatisfiable.insert(guard);
+        }
+        Ok(atom)
+    }
+
+    /// An atom in which `first` holds and `second` does not.
+    #[inline]
+    pub fn atom_outside(&mut self, first: Guard, second: Guard) -> Work<Option<Atom>> {
+        let difference = self.and(first, !second);
+        self.atom(difference)
+    }
+
+    /// A model of all of `assumptions` that makes little true, found without the samples.
+    pub fn solve(&mut self, assumptions: &[Guard]) -> Work<Option<Atom>> {
+        let answer = self.tableau.solve(&self.gates, assumptions, TABLEAU_LIMIT);
+        self.budget.spend(self.tableau.effort)?;
+        match answer {
+            Answer::No => return Ok(None),
+            Answer::Yes => self.trues.extend_from_slice(&self.tableau.model),
+            Answer::GaveUp => {
+                self.sat.take_if(|sat| sat.is_bloated());
+                let sat = self.sat.get_or_insert_with(|| Box::new(Sat::new(self.budget)));
+                let solved = sat.solve(&self.gates, assumptions);
+                let Some(model) = solved.inspect_err(|_| self.sat = None)? else { return Ok(None) };
+                self.trues.extend(model);
+            }
+        }
+        self.model_ends.push(self.trues.len());
+        self.charge(0);
+        Ok(Some(Atom((SAMPLES + self.model_ends.len() - 1) as u32)))
+    }
+
+    /// Whether a little effort shows that `assumptions` contradict each other.
+    fn plainly_contradict(&mut self, assumptions: &[Guard]) -> bool {
+        let answer = self.tableau.solve(&self.gates, assumptions, TABLEAU_LIMIT / 10);
+        self.budget.count(self.tableau.effort);
+        matches!(answer, Answer::No)
+    }
+
+    /// Whether `atom` satisfies `guard`.
+    #[inline]
+    pub fn holds(&mut self, guard: Guard, atom: Atom) -> bool {
+        if let Some(sample) = atom.as_sample() {
+            return self.gates.samples(guard).contains(sample);
+        }
+        if self.loaded != atom {
+            let model = atom.0 as usize - SAMPLES;
+            let start = model.checked_sub(1).map_or(0, |before| self.model_ends[before]);
+            self.evaluator.load(&self.gates, &self.trues[start..self.model_ends[model]]);
+            self.loaded = atom;
+        }
+        let holds = self.evaluator.holds(&self.gates, guard);
+        self.budget.count(std::mem::take(&mut self.evaluator.effort));
+        holds
+    }
+
+    /// The variables that occur in `guards`, in order.
+    pub fn support(&self, guards: impl IntoIterator<Item = Guard>) -> Work<Vec<u32>> {
+        let mut pending: Vec<usize> = guards.into_iter().map(Guard::gate).collect();
+        let (mut seen, mut variables) = (FxHashSet::default(), Vec::new());
+        while let Some(gate) = pending.pop() {
+            self.budget.spend(3)?;
+            if seen.insert(gate) {
+                pending.extend(self.gates.inputs(gate).iter().map(|input| input.gate()));
+                variables.extend(self.gates.as_variable(gate));
+            }
+        }
+        variables.sort_unstable();
+        Ok(variables)
+    }
+
+    /// Up to `limit` atoms of `guard` over the first `variables`, each as its true variables.
+    pub fn atoms(&mut self, guard: Guard, variables: u32, limit: usize) -> Work<Vec<Vec<u32>>> {
+        let (mut atoms, mut account) = (Vec::new(), self.budget.account());
+        // The variables from the last down to the given one are decided, each false first.
+        let mut pending = vec![(guard, variables, Vec::new())];
+        while atoms.len() < limit
+            && let Some((rest, decided, trues)) = pending.pop()
+        {
+            self.budget.spend(20 + trues.len())?;
+            match (self.atom(rest)?, decided.checked_sub(1)) {
+                (None, _) => {}
+                (_, None) => {
+                    account.add(64 + 64 * trues.len());
+                    atoms.push(trues);
+                }
+                (_, Some(next)) => {
+                    let variable = self.gates.variable(next);
+                    pending.push((self.and(rest, variable), next, [&[next], &trues[..]].concat()));
+                    pending.push((self.and(rest, !variable), next, trues));
+                }
+            }
+        }
+        Ok(atoms)
+    }
+
+    /// One guard for all that are plainly equivalent, so that they can serve as one letter.
+    pub fn representative(&mut self, guard: Guard) -> Guard {
+        if self.gates.is_narrow(guard) {
+            return guard;
+        }
+        let samples = self.gates.samples(guard);
+        if samples.is_empty() || (!samples).is_empty() {
+            let never = guard.negate_if(!samples.is_empty());
+            let constant = Guard::FALSE.negate_if(!samples.is_empty());
+            return if self.plainly_contradict(&[never]) { constant } else { guard };
+        }
+        let Some(other) = self.gates.lookalike(samples, false) else {
+            self.gates.register(guard);
+            return guard;
+        };
+        let same =
+            other == guard || (self.plainly_contradict(&[guard, !other]) && self.plainly_contradict(&[!guard, other]));
+        if same { other } else { guard }
+    }
+}

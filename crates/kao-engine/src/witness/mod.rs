@@ -1,0 +1,15 @@
+//! From a search's path to a counterexample that is worth showing, and that has been checked.
+
+mod counterexample;
+mod graph_replay;
+mod pomset_replay;
+mod replay;
+mod run;
+mod shrink;
+mod word;
+
+pub use counterexample::Counterexample;
+pub(crate) use graph_replay::graph_accepts;
+pub use pomset_replay::PomsetReplay;
+pub use replay::Replay;
+pub(crate) use word::Word;

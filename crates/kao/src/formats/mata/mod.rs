@@ -1,0 +1,9 @@
+//! Automata in the `.mata` format.
+
+mod meaning;
+mod nfa;
+mod read;
+mod tokens;
+mod write;
+
+pub use nfa::Nfa;

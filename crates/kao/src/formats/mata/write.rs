@@ -1,0 +1,106 @@
+//! Writes an automaton as a `.mata` file.
+
+use std::collections::BTreeSet;
+
+use kao_syntax::{NameId, Node, TermId};
+
+use crate::paper::{Automaton, Transition};
+
+impl Automaton {
+    /// The automaton in the `.mata` format, as described in docs/automata.md.
+    pub fn to_mata(&self) -> String {
+        let name = |name: NameId| mata_name(self.terms.names.text(name));
+        let actions: BTreeSet<NameId> = self.transitions.iter().filter_map(|transition| transition.action).collect();
+        let guarded = self.theory.has_tests();
+        let bits = guarded || self.transitions.iter().any(|transition| transition.guard.is_some());
+        let mut prefix = String::from("q");
+        let is_taken = |prefix: &str| {
+            self.terms.names.ids().any(|name| {
+                self.terms.names.text(name).strip_prefix(prefix).is_some_and(|rest| rest.parse::<u64>().is_ok())
+            })
+        };
+        while is_taken(&prefix) {
+            prefix.push('q');
+        }
+
+        // As a vector of bits, a letter has one action true or none, and with an action no observable.
+        let all_but = |own: Option<NameId>| {
+            actions.iter().filter(move |&&other| Some(other) != own).map(|&other| format!("!{}", name(other)))
+        };
+        let conjunction = |first: String, others: Vec<String>| [vec![first], others].concat().join(" & ");
+        let observe = |guard: TermId| conjunction(self.mata_formula(guard), all_but(None).collect());
+        let act = |action: NameId| {
+            let others = all_but(Some(action)).chain(self.observables.iter().map(|&other| format!("!{}", name(other))));
+            if bits { conjunction(name(action), others.collect()) } else { name(action) }
+        };
+
+        let (mut lines, mut count) = (Vec::new(), self.states.len());
+        let mut edge = |source: usize, label: String, target: usize| {
+            lines.push(format!("{prefix}{source} {label} {prefix}{target}\n"))
+        };
+        for &Transition { source, target, guard, action } in &self.transitions {
+            match action {
+                Some(action) if guarded => {
+                    edge(source, observe(guard.unwrap_or(TermId::TRUE)), count);
+                    edge(count, act(action), target);
+                    count += 1;
+                }
+                Some(action) => edge(source, act(action), target),
+                None => edge(source, observe(guard.unwrap_or(TermId::TRUE)), target),
+            }
+        }
+        let mut accepting: Vec<usize> =
+            (0..self.states.len()).filter(|&state| self.states[state].accepts != TermId::FALSE).collect();
+        if guarded {
+            accepting.drain(..).for_each(|state| edge(state, observe(self.states[state].accepts), count));
+            accepting.push(count);
+            count += 1;
+        }
+
+        let list = |states: Vec<usize>| states.iter().map(|state| format!(" {prefix}{state}")).collect::<String>();
+        let mut text = format!("@NFA-{}\n%Alphabet-auto\n", if bits { "bits" } else { "explicit" });
+        if bits {
+            text += &format!(
+                "%Actions{}\n",
+                actions.iter().map(|&action| format!(" {}", name(action))).collect::<String>()
+            );
+        }
+        text += &format!("%States-enum{}\n", list((0..count).collect()));
+        text += &format!(
+            "%Initial{}\n",
+            list((0..self.states.len()).filter(|&state| self.states[state].initial).collect())
+        );
+        text + &format!("%Final{}\n", list(accepting)) + &lines.concat()
+    }
+
+    fn mata_formula(&self, root: TermId) -> String {
+        let (mut text, mut pending) = (String::new(), vec![Ok(root)]);
+        while let Some(next) = pending.pop() {
+            match next.map(|term| self.terms.node(term)) {
+                Err(punctuation) => text += punctuation,
+                Ok(Node::Observable(name)) => text += &mata_name(self.terms.names.text(name)),
+                Ok(Node::Not(inner)) => pending.extend([Ok(inner), Err("!")]),
+                Ok(node @ (Node::And(parts) | Node::Or(parts))) => {
+                    let joint = if matches!(node, Node::And(_)) { " & " } else { " | " };
+                    pending.push(Err(")"));
+                    pending.extend(parts.iter().rev().flat_map(|&part| [Err(joint), Ok(part)]).skip(1));
+                    pending.push(Err("("));
+                }
+                Ok(node) => text += if node == Node::True { "\\true" } else { "\\false" },
+            }
+        }
+        text
+    }
+}
+
+fn mata_name(name: &str) -> String {
+    if !matches!(name, "" | "true" | "false") && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+        return name.into();
+    }
+    let escaped = name.chars().map(|c| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if kao_syntax::is_unprintable(c) => c.escape_unicode().to_string(),
+        _ => c.to_string(),
+    });
+    format!("\"{}\"", escaped.collect::<String>())
+}

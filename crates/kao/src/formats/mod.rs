@@ -1,0 +1,10 @@
+//! The files of other tools, pictures, and certificates.
+
+mod automaton;
+mod certificate;
+mod drawing;
+mod mata;
+mod picture;
+
+pub use certificate::CertificateWriter;
+pub use mata::Nfa;

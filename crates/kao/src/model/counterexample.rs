@@ -1,0 +1,57 @@
+//! The traces that refute a claim.
+
+use std::fmt;
+use std::sync::Arc;
+
+use kao_engine::base::Side;
+use kao_engine::witness;
+use serde::Serialize;
+
+use super::trace::Trace;
+
+/// A trace that one side has and the other lacks. It has been replayed against both.
+///
+/// It prints as [`Trace::display`] does.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Counterexample {
+    pub(crate) side: Side,
+    pub(crate) trace: Trace,
+    #[serde(skip)]
+    pub(crate) observables: Vec<Arc<str>>,
+    #[serde(skip)]
+    pub(crate) parting: Option<usize>,
+}
+
+impl Counterexample {
+    pub(crate) fn new(found: witness::Counterexample) -> Counterexample {
+        let witness::Counterexample { side, trace, observables, parting } = found;
+        Counterexample { side, trace: Trace::from_engine(trace), observables, parting }
+    }
+
+    /// The side that has the trace.
+    pub fn side(&self) -> Side {
+        self.side
+    }
+
+    /// The trace.
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// The observables of the claim, of which each atom lists the true ones.
+    pub fn observables(&self) -> &[Arc<str>] {
+        &self.observables
+    }
+
+    /// For a word, the index of the first letter that the other side cannot follow. It is `None`
+    /// if that side follows all of them but cannot end there, and for a pomset.
+    pub fn parting(&self) -> Option<usize> {
+        self.parting
+    }
+}
+
+impl fmt::Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.trace.display(&self.observables).fmt(f)
+    }
+}

@@ -1,0 +1,15 @@
+//! What an outcome says of the hypotheses.
+
+use super::outcome::Outcome;
+
+impl Outcome {
+    /// The hypotheses that could not be used in full.
+    pub fn unused_hypotheses(&self) -> &[String] {
+        &self.usage.unused
+    }
+
+    /// Whether the hypotheses were found to make every claim hold.
+    pub fn is_vacuous(&self) -> bool {
+        self.usage.is_vacuous
+    }
+}

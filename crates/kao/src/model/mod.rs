@@ -1,0 +1,25 @@
+//! The values of the stable interface: what is asked, and what is answered.
+
+mod claim;
+mod comparison;
+mod counterexample;
+mod document;
+mod error;
+mod hypotheses;
+mod outcome;
+mod source;
+mod term;
+mod trace;
+mod undeclared;
+
+pub use claim::Claim;
+pub use comparison::{Comparison, Order};
+pub use counterexample::Counterexample;
+pub use document::{Document, Statement};
+pub use error::{Error, Location};
+pub use outcome::{Outcome, Verdict};
+pub(crate) use source::Source;
+pub(crate) use term::Lowered;
+pub use term::{Proposition, Term};
+pub use trace::Trace;
+pub use undeclared::Undeclared;

@@ -1,0 +1,94 @@
+//! The answer to a claim.
+
+use std::time::Duration;
+
+use kao_engine::base::{Budget, Reason, Work};
+use kao_engine::decide::hypotheses::Usage;
+use kao_engine::decide::{Decision, Evidence, Proof};
+use kao_syntax::Theory;
+
+use super::counterexample::Counterexample;
+
+/// Whether a claim is true.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It is true.
+    Holds,
+    /// It is false, as this trace shows.
+    Fails(Counterexample),
+    /// It was not decided.
+    Unknown(Reason),
+}
+
+impl Verdict {
+    /// `holds`, `fails` or `unknown`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Fails(_) => "fails",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// A verdict, with what else was learnt on the way. It serialises to the JSON of `kao check`.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) verdict: Verdict,
+    pub(crate) theory: Theory,
+    pub(crate) elapsed: Duration,
+    pub(crate) holds_in: Option<Theory>,
+    pub(crate) proof: Option<Proof>,
+    /// The fingerprint of the claim, if the evidence was gathered for a certificate.
+    pub(crate) fingerprint: Option<String>,
+    pub(crate) usage: Usage,
+}
+
+impl Outcome {
+    /// What came of the work under `budget`. A limit that it reached is the verdict unknown.
+    pub(crate) fn new(found: Work<(Decision, Usage)>, theory: Theory, budget: &Budget) -> Outcome {
+        let fits = |found: (Decision, Usage)| match &found.0.evidence {
+            Evidence::Refuted(counterexample) => budget.reserve(counterexample.trace.bytes()).map(|()| found),
+            Evidence::Proved(_) | Evidence::Open(_) => Ok(found),
+        };
+        let stopped = |stop| (Evidence::Open(budget.reason(stop)).into(), Usage::default());
+        let (Decision { evidence, holds_in }, usage) = found.and_then(fits).unwrap_or_else(stopped);
+        let (verdict, proof) = match evidence {
+            Evidence::Proved(proof) => (Verdict::Holds, proof),
+            Evidence::Refuted(found) => (Verdict::Fails(Counterexample::new(found)), None),
+            Evidence::Open(reason) => (Verdict::Unknown(reason), None),
+        };
+        Outcome { verdict, theory, elapsed: budget.elapsed(), holds_in, proof, fingerprint: None, usage }
+    }
+
+    /// Whether the claim holds, fails or is unknown.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// Whether the claim was proved. False for an unknown too: match on the verdict to tell.
+    pub fn holds(&self) -> bool {
+        matches!(self.verdict, Verdict::Holds)
+    }
+
+    /// The counterexample, if the claim fails.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        if let Verdict::Fails(counterexample) = &self.verdict { Some(counterexample) } else { None }
+    }
+
+    /// The theory in which the claim was read.
+    pub fn theory(&self) -> Theory {
+        self.theory
+    }
+
+    /// The time from the parsed claim to its verdict.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// `kat`, for a claim that holds there, and in `kao` fails or needs a hypothesis that cannot be
+    /// used. It is given where that is cheap to learn, so `None` says nothing.
+    pub fn holds_in(&self) -> Option<Theory> {
+        self.holds_in
+    }
+}

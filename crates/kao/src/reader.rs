@@ -1,0 +1,137 @@
+//! Reading claims, terms and automata from text.
+
+use std::str::FromStr;
+
+use kao_engine::base::Limits;
+use kao_syntax::{Options, SyntaxError, Theory};
+
+use crate::formats::Nfa;
+use crate::model::{Claim, Document, Error, Source, Term, Undeclared};
+
+/// Parses text, with what the text itself may leave unsaid.
+///
+/// ```
+/// use kao::{Checker, Reader};
+///
+/// let document = Reader::new().observables(["p"]).document("check p <= p; p  refute p; p <= p")?;
+/// for statement in document.statements() {
+///     let outcome = Checker::new().check(&statement.claim(), statement.theory())?;
+///     assert_eq!(outcome.holds(), statement.expects_to_hold());
+/// }
+/// # Ok::<(), kao::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    options: Options,
+    timeout: Option<std::time::Duration>,
+}
+
+type Parse = fn(&str, &Options) -> Result<kao_syntax::Document, Box<SyntaxError>>;
+
+impl Reader {
+    /// A reader that knows no names and names no theory.
+    pub fn new() -> Reader {
+        Reader::default()
+    }
+
+    /// Sets the theory for input that names none.
+    pub fn theory(mut self, theory: Theory) -> Reader {
+        self.options.theory = Some(theory);
+        self
+    }
+
+    /// Declares observables, as `obs` does.
+    pub fn observables(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Reader {
+        self.options.observables.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// Refuses input that would take more than `bytes` of memory.
+    pub fn memory(mut self, bytes: usize) -> Reader {
+        self.options.memory = bytes;
+        self
+    }
+
+    /// Limits the reasoning that reading a `.mata` file can take, as with `%Epsilon` over bits. The
+    /// default is a minute. All other reading takes time in proportion to the input.
+    pub fn timeout(mut self, timeout: std::time::Duration) -> Reader {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    fn read(&self, bytes: Vec<u8>, parse: Parse) -> Result<Document, Error> {
+        let text = kao_syntax::decode(bytes).map_err(|(text, error)| Error::at(&text, *error))?;
+        let parsed = parse(&text, &self.options).map_err(|error| Error::at(&text, *error))?;
+        Ok(Document(Source::parsed(parsed, text)))
+    }
+
+    /// Parses a `.kao` file, in UTF-8 or UTF-16.
+    pub fn document(&self, content: impl Into<Vec<u8>>) -> Result<Document, Error> {
+        self.read(content.into(), kao_syntax::parse_document)
+    }
+
+    /// Parses a `.kao` file whose first `check` may be left out, as in `a* = a*; a*`.
+    pub fn snippet(&self, text: &str) -> Result<Document, Error> {
+        self.read(text.into(), kao_syntax::parse_claims)
+    }
+
+    /// Parses a pair of while-programs in the s-expression format of rust-gkat.
+    pub fn gkat(&self, content: impl Into<Vec<u8>>) -> Result<Document, Error> {
+        self.read(content.into(), kao_syntax::parse_gkat)
+    }
+
+    /// Parses an `@NFA-explicit` or `@NFA-bits` automaton.
+    pub fn mata(&self, content: impl Into<Vec<u8>>) -> Result<Nfa, Error> {
+        let usual = Limits::default();
+        let limits = Limits { memory: self.options.memory, timeout: self.timeout.unwrap_or(usual.timeout), ..usual };
+        Nfa::read(content.into(), &limits)
+    }
+
+    /// Parses one claim. Declarations and definitions may come before it, if it has its `check`.
+    /// A [`Claim`] keeps neither `theory` nor `refute`, so those are errors.
+    pub fn claim(&self, text: &str) -> Result<Claim, Error> {
+        // The theory is chosen when the claim is checked, so read it in the one that has every term.
+        let theory = self.options.theory.unwrap_or(Theory::Ckat);
+        let document = self.clone().theory(theory).snippet(text)?;
+        let refuse = |span, message, help| Err(Error::at(text, *SyntaxError::new(span, message, help)));
+        match (&document.0.parsed.statements[..], document.0.parsed.directive) {
+            ([_, second, ..], _) => refuse(second.span, "this is a second claim", "give one at a time"),
+            (_, Some(span)) => refuse(
+                span,
+                "a claim on its own has no theory and no expected verdict",
+                "leave this out, and name the theory when the claim is checked",
+            ),
+            _ => Ok(document.statements().next().expect("a document has a claim").claim()),
+        }
+    }
+
+    /// Parses one term.
+    pub fn term(&self, text: &str) -> Result<Term, Error> {
+        self.terms([text]).map(|([term], _)| term)
+    }
+
+    /// Parses terms that share their names, and says how the undeclared ones were read.
+    pub fn terms<const N: usize>(&self, texts: [&str; N]) -> Result<([Term; N], Undeclared), Error> {
+        let (parsed, roots) = kao_syntax::parse_terms(&texts, &self.options)
+            .map_err(|(index, error)| Error::at(texts.get(index).unwrap_or(&""), *error))?;
+        let source = Source::parsed(parsed, String::new());
+        let terms = std::array::from_fn(|index| Term::stored(&source, roots[index].0, roots[index].1));
+        Ok((terms, Document(source).undeclared()))
+    }
+}
+
+impl FromStr for Term {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Term, Error> {
+        Reader::new().term(text)
+    }
+}
+
+impl FromStr for Claim {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Claim, Error> {
+        Reader::new().claim(text)
+    }
+}

@@ -1,0 +1,3 @@
+//! Every sentence and JSON object that a front end shows.
+
+mod json;
