@@ -1,22 +1,53 @@
 //! `kao check`
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use clap::Args;
 use kao::{Checker, Document, Outcome, Reader, Reason, Statement, Undeclared, Verdict};
 use serde::Serialize;
 
-use crate::arguments::{Check, Format};
 use crate::certificate::Certificate;
 use crate::diagnostic::Failure;
+use crate::input;
+use crate::options::{Format, Language, Search};
 use crate::output::{Output, json_line};
 use crate::pictures::Pictures;
 use crate::render::{self, FAINT, counted};
 use crate::schedule::Scheduler;
-use crate::{Status, input};
+use crate::status::Status;
 
 /// Files are read together, so that all threads have work, up to this share of the memory.
 const BATCH_SHARE: u64 = 256;
+
+#[derive(Args)]
+pub struct Check {
+    /// The files to read; `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "claims")]
+    pub files: Vec<PathBuf>,
+
+    /// A claim to decide, such as 'p & q <= p; q'; each -e is an input of its own
+    #[arg(short = 'e', long = "claim", value_name = "CLAIM")]
+    pub claims: Vec<String>,
+
+    /// The format of the input
+    #[arg(long, value_name = "FORMAT", default_value = "kao")]
+    pub from: Format,
+
+    /// Write the evidence for every verdict to this file, for `kao verify`
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
+
+    /// Draw each counterexample: the first in this .svg or .dot file, the next in OUT-2, and so on
+    #[arg(long, value_name = "OUT")]
+    pub picture: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Search,
+}
 
 enum Input<'a> {
     File(&'a Path),
@@ -117,7 +148,8 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
                 };
                 let decide = if arguments.certificate.is_some() { Checker::certify } else { Checker::check };
                 let decide = |time, memory| {
-                    decide(&arguments.search.checker().timeout(time).memory(memory), &claim, statement.theory())
+                    let checker = output.watching(arguments.search.checker().timeout(time).memory(memory));
+                    decide(&checker, &claim, statement.theory())
                 };
                 match scheduler.share(claims, decide, lacked_memory) {
                     Ok(outcome) => report(output, arguments.from, file, statement, outcome),

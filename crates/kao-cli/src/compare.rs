@@ -1,13 +1,29 @@
 //! `kao compare`
 
+use clap::Args;
 use kao::{Comparison, Order, Reason};
 
-use crate::Status;
-use crate::arguments::Compare;
 use crate::diagnostic::Failure;
+use crate::options::{Language, Search};
 use crate::output::{Output, json_line};
 use crate::render::{self, STRONG};
 use crate::schedule::Scheduler;
+use crate::status::Status;
+
+#[derive(Args)]
+pub struct Compare {
+    /// The left term
+    pub left: String,
+
+    /// The right term
+    pub right: String,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Search,
+}
 
 pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
     let reader = arguments.language.reader(&arguments.search.threads.limits);

@@ -2,14 +2,103 @@
 //!
 //! Standard output is their result alone, so the note on undeclared names goes to standard error.
 
-use kao::{Continuation, Document, Labels, LinearSystem, Notation, Term, Theory, Trace};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use kao::{Continuation, Document, Form, Labels, LinearSystem, Notation, Term, Theory, Trace};
 use serde_json::{Value, json};
 
-use crate::Status;
-use crate::arguments::{Automaton, Closure, Export, Subject, Traces};
 use crate::diagnostic::Failure;
+use crate::options::{Language, Limits};
 use crate::output::{Output, json_line};
 use crate::render::{self, STRONG};
+use crate::status::Status;
+
+#[derive(Args)]
+pub struct Subject {
+    /// The term, such as 'while p { a }'
+    #[arg(value_name = "TERM")]
+    pub text: String,
+
+    /// How terms are written
+    #[arg(long, value_name = "NAME", default_value = "ascii", ignore_case = true, value_parser = notation())]
+    pub notation: Notation,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Closure {
+    /// Label edges with sums of atoms, as the paper does
+    #[arg(long)]
+    pub atomic: bool,
+
+    /// Also print the linear system (M, x) and the matrix star
+    #[arg(long)]
+    pub system: bool,
+
+    /// Only say whether the term is closed; the exit status is 1 if not
+    #[arg(long, conflicts_with_all = ["atomic", "system"])]
+    pub is_closed: bool,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Automaton {
+    /// The format of the output [default: dot]
+    #[arg(long, value_name = "FORMAT")]
+    pub format: Option<Export>,
+
+    /// Which automaton
+    #[arg(long, value_name = "FORM", default_value = "syntactic", value_parser = form())]
+    pub form: Form,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Traces {
+    /// How many traces
+    #[arg(long, short = 'n', value_name = "N", default_value = "10")]
+    pub count: usize,
+
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Export {
+    /// For Graphviz
+    Dot,
+    /// A picture
+    Svg,
+    /// For `kao nfa` and the Mata library
+    Mata,
+    /// States and transitions
+    Json,
+}
+
+fn notation() -> impl TypedValueParser<Value = Notation> {
+    PossibleValuesParser::new(["ascii", "unicode", "latex"]).map(|name| match name.to_ascii_lowercase().as_str() {
+        "unicode" => Notation::Unicode,
+        "latex" => Notation::Latex,
+        _ => Notation::Ascii,
+    })
+}
+
+fn form() -> impl TypedValueParser<Value = Form> {
+    PossibleValuesParser::new(["syntactic", "deterministic", "minimal"]).map(|name| match name.as_str() {
+        "deterministic" => Form::Deterministic,
+        "minimal" => Form::Minimal,
+        _ => Form::Syntactic,
+    })
+}
 
 impl Subject {
     fn term(&self, output: &Output) -> Result<(Term, Theory), Failure> {

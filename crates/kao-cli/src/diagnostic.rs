@@ -3,13 +3,13 @@
 use std::fmt;
 
 use kao::Location;
+use kao_syntax::printable;
 use miette::{
     Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode,
     SourceSpan, SpanContents, ThemeStyles,
 };
 
-use crate::Status;
-use crate::render::printable;
+use crate::status::Status;
 
 /// Why a command, or its work on one input, cannot go on.
 #[derive(Debug)]

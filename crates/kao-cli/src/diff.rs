@@ -3,19 +3,49 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use clap::Args;
 use kao_c::{Alone, Comparison, Difference, File, Limits, Options, Settings, Shared, Step};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::arguments::Diff;
 use crate::diagnostic::Failure;
+use crate::input;
+use crate::options::Search;
 use crate::output::{Output, json_line};
 use crate::render::{self, FAINT, INDENT, STRONG, counted, printable};
 use crate::schedule::Scheduler;
-use crate::{Status, input};
+use crate::status::Status;
 
 /// What text that did not parse is called, where a function's name would stand.
 const UNPARSED: &str = "(text outside functions)";
+
+#[derive(Args)]
+pub struct Diff {
+    /// The file before the rewrite
+    pub old: PathBuf,
+
+    /// The file after it
+    pub new: PathBuf,
+
+    /// Compare only this function; may be repeated
+    #[arg(long = "function", value_name = "NAME", value_delimiter = ',')]
+    pub functions: Vec<String>,
+
+    /// Take calls of this function or macro to have no side effects; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub pure: Vec<String>,
+
+    /// Take it that no comparison meets a NaN, so that `a >= b` negates `a < b`
+    #[arg(long)]
+    pub no_nan: bool,
+
+    /// Let the exit status follow the verdict under interference too
+    #[arg(long)]
+    pub shared: bool,
+
+    #[command(flatten)]
+    pub search: Search,
+}
 
 #[derive(Serialize)]
 struct Record<'a> {
@@ -81,7 +111,7 @@ pub fn run(arguments: &Diff, output: &Output) -> Result<Status, Failure> {
     let compare = |&function: &_| {
         let compare = |time, memory| {
             let threads = arguments.search.threads.jobs.map_or(usize::MAX, usize::from);
-            let limits = Limits { timeout: time, memory, threads, interrupt: None };
+            let limits = Limits { timeout: time, memory, threads, ..Limits::default() };
             kao_c::compare(&Settings { limits, algorithm: arguments.search.algorithm }, files, function, &changed)
         };
         (function, scheduler.share(functions.len(), compare, |found| found.lacked_memory))

@@ -10,10 +10,12 @@ mod diff;
 mod input;
 mod manual;
 mod nfa;
+mod options;
 mod output;
 mod pictures;
 mod render;
 mod schedule;
+mod status;
 mod verify;
 
 use std::process::ExitCode;
@@ -22,16 +24,6 @@ use clap::Parser;
 
 use arguments::{Arguments, Command};
 use output::Output;
-
-/// How a command ends. Where several apply, the greatest counts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Expected,
-    Unknown,
-    Unexpected,
-    BadInput,
-}
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -49,10 +41,5 @@ fn main() -> ExitCode {
         Command::Man => manual::page(&output),
         Command::Verify(verify) => verify::run(verify, &output),
     };
-    ExitCode::from(match status.unwrap_or_else(|failure| output.fail(&failure)) {
-        Status::Expected => 0,
-        Status::Unexpected => 1,
-        Status::BadInput => 2,
-        Status::Unknown => 3,
-    })
+    ExitCode::from(status.unwrap_or_else(|failure| output.fail(&failure)).code())
 }

@@ -6,10 +6,10 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::Status;
 use crate::arguments::Arguments;
 use crate::diagnostic::Failure;
 use crate::output::Output;
+use crate::status::Status;
 
 pub fn completions(shell: Shell, output: &Output) -> Status {
     let mut script = Vec::new();

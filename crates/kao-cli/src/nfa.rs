@@ -1,14 +1,32 @@
 //! `kao nfa`
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
 use kao::{Outcome, Reader, Verdict};
 use serde::Serialize;
 
-use crate::arguments::{Limits, Nfa};
 use crate::diagnostic::Failure;
+use crate::options::{Limits, Search};
 use crate::output::{Output, json_line};
-use crate::{Status, input, render};
+use crate::status::Status;
+use crate::{input, render};
+
+#[derive(Args)]
+pub struct Nfa {
+    /// The left automaton; `-` is standard input
+    pub left: PathBuf,
+
+    /// The right automaton
+    pub right: PathBuf,
+
+    /// Decide whether the right accepts all that the left does, not whether they are equivalent
+    #[arg(long)]
+    pub subset: bool,
+
+    #[command(flatten)]
+    pub search: Search,
+}
 
 /// The fields of `kao check`, and the second file.
 #[derive(Serialize)]

@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use anstyle::Style;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use kao::Checker;
 use serde::Serialize;
 
-use crate::Status;
 use crate::diagnostic::Failure;
+use crate::status::Status;
 
 /// What a shell reports for a program that a closed pipe has ended.
 const CLOSED_PIPE: i32 = 141;
@@ -84,7 +85,7 @@ impl Output {
     pub fn expect_steps(&self, steps: usize) {
         self.progress.get_or_init(|| {
             io::stderr().is_terminal().then(|| {
-                let style = ProgressStyle::with_template("{spinner} {pos} of {len} done after {elapsed}");
+                let style = ProgressStyle::with_template("{spinner} {pos} of {len} done after {elapsed}  {wide_msg}");
                 let bar = ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden());
                 bar.set_style(style.expect("the template is well formed"));
                 let progress = (bar, Arc::new(Mutex::new(false)));
@@ -104,8 +105,17 @@ impl Output {
         self.bar().inspect(|bar| bar.inc_length(steps as u64));
     }
 
+    /// `checker`, with word of what it is trying beside the progress that a terminal shows.
+    pub fn watching(&self, checker: Checker) -> Checker {
+        let Some(bar) = self.bar().cloned() else { return checker };
+        checker.progress(move |text| bar.set_message(text.to_owned()))
+    }
+
     pub fn step_done(&self) {
-        self.bar().inspect(|bar| bar.inc(1));
+        self.bar().inspect(|bar| {
+            bar.inc(1);
+            bar.set_message("");
+        });
     }
 
     pub fn end_progress(&self) {
@@ -127,7 +137,7 @@ pub fn json_line(value: &impl Serialize) -> String {
     let mut line = serde_json::to_string(value).expect("results have text keys and finite numbers");
     if line.bytes().any(|byte| byte >= 0x7f) {
         let escape = |c| {
-            if crate::render::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() }
+            if kao_syntax::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() }
         };
         line = line.chars().map(escape).collect();
     }

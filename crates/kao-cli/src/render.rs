@@ -1,15 +1,14 @@
 //! Verdicts and traces as lines for a person.
 
-use std::borrow::Cow;
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
 use kao::{Counterexample, Outcome, Reason, Trace, Undeclared, Verdict};
-pub use kao_syntax::is_unprintable;
+pub use kao_syntax::printable;
 use kao_syntax::without_comments;
 
-use crate::Status;
 use crate::output::Output;
+use crate::status::Status;
 
 pub const FAINT: Style = Style::new().dimmed();
 pub const STRONG: Style = Style::new().bold();
@@ -24,14 +23,6 @@ pub fn style(status: Status) -> Style {
         Status::Unexpected | Status::BadInput => AnsiColor::Red,
     };
     colour.on_default().bold()
-}
-
-/// `text` with nothing in it that a terminal would obey.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
-        return text.into();
-    }
-    text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }
 
 /// The start of `text` on one line, with runs of space as one.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, RwLock};
 use std::time::{Duration, Instant};
 
-use crate::arguments::Threads;
+use crate::options::Threads;
 
 pub struct Scheduler<'a> {
     threads: &'a Threads,

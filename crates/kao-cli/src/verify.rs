@@ -1,16 +1,39 @@
 //! `kao verify`. Nothing here calls the engine: claims come from the parser, and are confirmed by
 //! `kao-verify`.
 
+use std::path::PathBuf;
+
+use clap::Args;
 use kao_syntax::{Document, Options, Statement};
 use kao_verify::{Certificate, Doubt, Limits};
 use serde::Serialize;
 
-use crate::arguments::{Format, Verify};
 use crate::diagnostic::Failure;
+use crate::input;
+use crate::options::{Format, Language, Threads};
 use crate::output::{Output, json_line};
 use crate::render::{self, FAINT, INDENT, printable};
 use crate::schedule::Scheduler;
-use crate::{Status, input};
+use crate::status::Status;
+
+#[derive(Args)]
+pub struct Verify {
+    /// The file with the claims; `-` is standard input
+    pub file: PathBuf,
+
+    /// The certificate that `kao check --certificate` wrote
+    pub certificate: PathBuf,
+
+    /// The format of the file [default: whichever it is in]
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<Format>,
+
+    #[command(flatten)]
+    pub language: Language,
+
+    #[command(flatten)]
+    pub search: Threads,
+}
 
 #[derive(Serialize)]
 struct Record<'a> {

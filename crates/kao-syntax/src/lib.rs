@@ -27,7 +27,7 @@ pub use gkat::parse_gkat;
 pub use lexer::{is_plain_name, without_comments};
 pub use names::{NameId, Names};
 pub use parser::{parse_claims, parse_document, parse_terms};
-pub use print::{Notation, Printer, is_unprintable, spell_name};
+pub use print::{Notation, Printer, is_unprintable, printable, spell_name};
 pub use source::{Excerpt, decode, decode_any_size, ends_line, is_space};
 pub use term::{Node, Operator, TermId, Terms, spread};
 pub use theory::{Propositions, Theory, TraceKind};

@@ -25,6 +25,14 @@ pub fn is_unprintable(character: char) -> bool {
         || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
+/// `text` with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return text.into();
+    }
+    text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
+}
+
 /// A name as it is written in a term: quoted where it must be, and never anything but text.
 pub fn spell_name(name: &str, notation: Notation) -> Cow<'_, str> {
     if notation == Notation::Latex {

@@ -66,6 +66,12 @@ impl Checker {
         self
     }
 
+    /// Has long work tell `listener` now and then, in a few words for a person, what it is trying.
+    pub fn progress(mut self, listener: impl Fn(&str) + Send + Sync + 'static) -> Checker {
+        self.settings.limits.progress = Some(Arc::new(listener));
+        self
+    }
+
     /// Decides `claim` in `theory`. It is an error if the theory lacks the claim's terms;
     /// reaching a limit is not an error, but the verdict unknown.
     pub fn check(&self, claim: &Claim, theory: Theory) -> Result<Outcome, Error> {

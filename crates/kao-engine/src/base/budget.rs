@@ -40,13 +40,17 @@ pub struct Limits {
     pub threads: usize,
     /// Called many times a second; the work ends once it returns true.
     pub interrupt: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    /// Told now and then what long work is trying.
+    pub progress: Option<Listener>,
 }
+
+type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// A minute, 4 GiB and one thread.
 impl Default for Limits {
     fn default() -> Limits {
         let memory = usize::try_from(4u64 << 30).unwrap_or(1 << 30);
-        Limits { timeout: Duration::from_secs(60), memory, threads: 1, interrupt: None }
+        Limits { timeout: Duration::from_secs(60), memory, threads: 1, interrupt: None, progress: None }
     }
 }
 
@@ -142,6 +146,13 @@ impl Budget {
         Ok(())
     }
 
+    /// Says what the work is trying, if anyone listens.
+    pub fn tell(&self, text: impl FnOnce() -> String) {
+        if let Some(listener) = &self.limits.progress {
+            listener(&text());
+        }
+    }
+
     /// Fails unless `bytes` more would fit. For use before one large allocation.
     pub fn reserve(&self, bytes: usize) -> Work<()> {
         if self.bytes.get().saturating_add(bytes) > self.limits.memory { Err(Stop::Memory) } else { Ok(()) }
@@ -179,6 +190,7 @@ impl Budget {
                 timeout: self.limits.timeout.saturating_sub(self.elapsed()),
                 memory: self.limits.memory.saturating_sub(self.bytes.get()) / 2,
                 threads: 1,
+                progress: None,
                 interrupt: Some(Arc::new(move || {
                     over.load(Ordering::Relaxed) || outer.as_ref().is_some_and(|outer| outer())
                 })),
