@@ -6,11 +6,35 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Claim, Node, TermId, Terms};
+use crate::{Claim, Data, Domain, Node, TermId, Terms};
 
 /// 64-bit FNV-1a.
 fn digest(bytes: impl IntoIterator<Item = u8>) -> u64 {
     bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
+/// What a node of the language of variables is, beside its parts. An assertion's line is layout.
+fn spell(terms: &Terms, data: Data) -> String {
+    match data {
+        Data::Assign(..) => ":=".into(),
+        Data::Any(_) => "any".into(),
+        Data::Atomic(_) => "atomic".into(),
+        Data::Assert(..) => "assert".into(),
+        Data::Number(value) => value.to_string(),
+        Data::Element(..) => "[]".into(),
+        Data::Negate(_) => "negate".into(),
+        Data::Arithmetic(operation, ..) => operation.symbol().into(),
+        Data::Compare(comparison, ..) => comparison.symbol().into(),
+        Data::Variable(name) => {
+            let variable = terms.declaration(name).expect("a variable has been declared");
+            let domain = match variable.domain {
+                Domain::Bool => "bool".into(),
+                Domain::Range(least, most) => format!("{least}..{most}"),
+            };
+            let (keyword, length) = (if variable.is_shared { "shared" } else { "var" }, variable.length.unwrap_or(0));
+            format!("{keyword} {domain} {length} {}", terms.names.text(name))
+        }
+    }
 }
 
 /// The fingerprint of a claim followed by its hypotheses, as 16 hexadecimal digits.
@@ -18,7 +42,7 @@ pub fn fingerprint(terms: &Terms, claims: &[Claim]) -> String {
     let roots: Vec<TermId> = claims.iter().flat_map(|claim| [claim.left, claim.right]).collect();
     let mut digests: FxHashMap<TermId, [u8; 8]> = FxHashMap::default();
     for term in terms.subterms(&roots) {
-        let exponent;
+        let (exponent, spelled);
         let (tag, detail): (u8, &[u8]) = match terms.node(term) {
             Node::Zero => (b'0', &[]),
             Node::One => (b'1', &[]),
@@ -36,6 +60,10 @@ pub fn fingerprint(terms: &Terms, claims: &[Claim]) -> String {
             Node::Power(_, rounds) => {
                 exponent = rounds.to_le_bytes();
                 (b'^', &exponent)
+            }
+            Node::Data(data) => {
+                spelled = spell(terms, data);
+                (b'd', spelled.as_bytes())
             }
         };
         let parts = terms.parts(term).iter().flat_map(|part| digests[part]);

@@ -74,6 +74,11 @@ pub(crate) fn keyword(word: &str) -> Option<Token> {
     })
 }
 
+/// Whether `word` is a keyword in the files that have variables, and a name in others.
+pub(crate) fn is_state_keyword(word: &str) -> bool {
+    matches!(word, "var" | "shared" | "atomic" | "assert" | "any" | "bool")
+}
+
 /// Soft hyphens, zero-width characters and direction marks, which copied text carries along.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2064}' | '\u{FEFF}' | '\u{FE0F}')

@@ -12,6 +12,7 @@ mod fingerprint;
 mod gkat;
 mod lexer;
 mod names;
+mod node;
 mod parser;
 mod print;
 mod scope;
@@ -19,6 +20,8 @@ mod source;
 mod suspects;
 mod term;
 mod theory;
+mod variable;
+mod walk;
 
 pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement};
 pub use error::{Span, SyntaxError};
@@ -26,11 +29,13 @@ pub use fingerprint::fingerprint;
 pub use gkat::parse_gkat;
 pub use lexer::{is_plain_name, without_comments};
 pub use names::{NameId, Names};
+pub use node::{Arithmetic, Comparison, Data, Node, Operator, TermId};
 pub use parser::{parse_claims, parse_document, parse_terms};
 pub use print::{Notation, Printer, is_unprintable, printable, spell_name};
 pub use source::{Excerpt, decode, decode_any_size, ends_line, is_space};
-pub use term::{Node, Operator, TermId, Terms, spread};
+pub use term::{Terms, spread};
 pub use theory::{Propositions, Theory, TraceKind};
+pub use variable::{Domain, Variable};
 
 /// The most bytes that one input may have.
 pub const MAX_INPUT_BYTES: usize = 256 << 20;

@@ -4,88 +4,11 @@
 //! kept as they were written, so a `let` that doubles a term adds one node and not a copy.
 
 use hashbrown::HashTable;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::{NameId, Names};
-
-/// A term's number in its [`Terms`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TermId(u32);
-
-impl TermId {
-    /// `0`, which has no trace.
-    pub const ZERO: TermId = TermId(0);
-    /// `1`, which has the empty trace.
-    pub const ONE: TermId = TermId(1);
-    /// The proposition `false`.
-    pub const FALSE: TermId = TermId(2);
-    /// The proposition `true`.
-    pub const TRUE: TermId = TermId(3);
-
-    /// The position in the arena.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// The term at a position that [`TermId::index`] gave.
-    pub fn from_index(index: usize) -> TermId {
-        TermId(index as u32)
-    }
-}
-
-/// The outermost operation of a term. Lists have two members or more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Node<'a> {
-    /// `0`
-    Zero,
-    /// `1`
-    One,
-    /// `false`
-    False,
-    /// `true`
-    True,
-    /// An action.
-    Action(NameId),
-    /// An observable.
-    Observable(NameId),
-    /// `!p`
-    Not(TermId),
-    /// `p & q`
-    And(&'a [TermId]),
-    /// `p | q`
-    Or(&'a [TermId]),
-    /// `e + f`
-    Choice(&'a [TermId]),
-    /// `e; f`
-    Sequence(&'a [TermId]),
-    /// `e || f`
-    Parallel(&'a [TermId]),
-    /// `e*`
-    Star(TermId),
-    /// `e^n`
-    Power(TermId, u32),
-}
-
-/// An operation on other terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    /// `!p`
-    Not,
-    /// `p & q`
-    And,
-    /// `p | q`
-    Or,
-    /// `e + f`
-    Choice,
-    /// `e; f`
-    Sequence,
-    /// `e || f`
-    Parallel,
-    /// `e*`
-    Star,
-    /// `e^n`
-    Power(u32),
-}
+use crate::names::{NameId, Names};
+use crate::node::{Arithmetic, Comparison, Data, Node, Operator, TermId};
+use crate::variable::{Domain, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -97,6 +20,16 @@ enum Kind {
     Parallel,
     Star,
     Power,
+    Assign,
+    Any,
+    Atomic,
+    Assert,
+    Number,
+    /// A variable that holds a number, or the name of an array.
+    Variable,
+    Element,
+    Negate,
+    Arithmetic,
     // Propositions from here on.
     False,
     True,
@@ -104,15 +37,28 @@ enum Kind {
     Not,
     And,
     Or,
+    /// A Boolean variable, and an element of an array of them.
+    Flag,
+    FlagElement,
+    Compare,
 }
+
+/// What occurs somewhere in a term, as bits.
+const HAS_PARALLEL: u8 = 1;
+const HAS_DATA: u8 = 2;
+
+/// The memory of a variable or a number in its table.
+const DATA_LEAF_BYTES: usize = 48;
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     kind: Kind,
-    has_parallel: bool,
-    /// A leaf's name, or where the parts start.
+    contents: u8,
+    /// Which arithmetic or comparison it is.
+    variant: u8,
+    /// A leaf's name, a number's place among `numbers`, or where the parts start.
     first: u32,
-    /// The number of parts, or the exponent of a power.
+    /// The number of parts, or the exponent of a power, or the line of an assertion.
     second: u32,
     /// The first term that had this one as its newest part, or `ZERO`. Most terms are the newest
     /// part of just one other, which is then found here without a look at the hash table.
@@ -130,17 +76,33 @@ pub struct Terms {
     table: HashTable<(u32, TermId)>,
     /// For each name its action and its observable; `ZERO` where there is none.
     leaves: Vec<[TermId; 2]>,
+    /// The variables, each with its term.
+    variables: FxHashMap<NameId, (Variable, TermId)>,
+    /// A variable that was given two different declarations.
+    redeclared: Option<NameId>,
+    numbers: Vec<i64>,
+    number_terms: FxHashMap<i64, TermId>,
+}
+
+impl Entry {
+    fn leaf(kind: Kind, contents: u8, first: u32) -> Entry {
+        Entry { kind, contents, variant: 0, first, second: 0, parent: TermId::ZERO }
+    }
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let constant = |kind| Entry { kind, has_parallel: false, first: 0, second: 0, parent: TermId::ZERO };
+        let constant = |kind| Entry::leaf(kind, 0, 0);
         Terms {
             names: Names::default(),
             entries: [Kind::Zero, Kind::One, Kind::False, Kind::True].map(constant).to_vec(),
             parts: Vec::new(),
             table: HashTable::new(),
             leaves: Vec::new(),
+            variables: FxHashMap::default(),
+            redeclared: None,
+            numbers: Vec::new(),
+            number_terms: FxHashMap::default(),
         }
     }
 }
@@ -180,6 +142,25 @@ impl Terms {
             Kind::Parallel => Node::Parallel(list()),
             Kind::Star => Node::Star(self.parts[first]),
             Kind::Power => Node::Power(self.parts[first], entry.second),
+            Kind::Assign => Node::Data(Data::Assign(self.parts[first], self.parts[first + 1])),
+            Kind::Any => Node::Data(Data::Any(self.parts[first])),
+            Kind::Atomic => Node::Data(Data::Atomic(self.parts[first])),
+            Kind::Assert => Node::Data(Data::Assert(self.parts[first], entry.second)),
+            Kind::Number => Node::Data(Data::Number(self.numbers[first])),
+            Kind::Variable | Kind::Flag => Node::Data(Data::Variable(NameId(entry.first))),
+            Kind::Element | Kind::FlagElement => {
+                let array = NameId(self.entries[self.parts[first].index()].first);
+                Node::Data(Data::Element(array, self.parts[first + 1]))
+            }
+            Kind::Negate => Node::Data(Data::Negate(self.parts[first])),
+            Kind::Arithmetic => {
+                let operation = Arithmetic::ALL[usize::from(entry.variant)];
+                Node::Data(Data::Arithmetic(operation, self.parts[first], self.parts[first + 1]))
+            }
+            Kind::Compare => {
+                let comparison = Comparison::ALL[usize::from(entry.variant)];
+                Node::Data(Data::Compare(comparison, self.parts[first], self.parts[first + 1]))
+            }
         }
     }
 
@@ -188,7 +169,7 @@ impl Terms {
     pub fn parts(&self, term: TermId) -> &[TermId] {
         let entry = self.entries[term.index()];
         match (entry.kind, entry.second) {
-            (Kind::Power, _) => &self.parts[entry.first as usize..][..1],
+            (Kind::Power | Kind::Assert, _) => &self.parts[entry.first as usize..][..1],
             (_, 0) => &[],
             (_, count) => &self.parts[entry.first as usize..][..count as usize],
         }
@@ -205,11 +186,21 @@ impl Terms {
             Node::Parallel(_) => Some(Operator::Parallel),
             Node::Star(_) => Some(Operator::Star),
             Node::Power(_, exponent) => Some(Operator::Power(exponent)),
-            _ => None,
+            Node::Data(Data::Assign(..)) => Some(Operator::Assign),
+            Node::Data(Data::Any(_)) => Some(Operator::Any),
+            Node::Data(Data::Atomic(_)) => Some(Operator::Atomic),
+            Node::Data(Data::Assert(_, line)) => Some(Operator::Assert(line)),
+            Node::Data(Data::Element(..)) => Some(Operator::Element),
+            Node::Data(Data::Negate(_)) => Some(Operator::Negate),
+            Node::Data(Data::Arithmetic(operation, ..)) => Some(Operator::Arithmetic(operation)),
+            Node::Data(Data::Compare(comparison, ..)) => Some(Operator::Compare(comparison)),
+            Node::Zero | Node::One | Node::False | Node::True | Node::Action(_) | Node::Observable(_) => None,
+            Node::Data(Data::Number(_) | Data::Variable(_)) => None,
         }
     }
 
-    /// Whether `term` is made of observables, `true`, `false`, `!`, `&` and `|` alone.
+    /// Whether `term` has a truth value: it is made of observables, Boolean variables, comparisons,
+    /// `true`, `false`, `!`, `&` and `|` alone.
     #[inline]
     pub fn is_proposition(&self, term: TermId) -> bool {
         self.entries[term.index()].kind as u8 >= Kind::False as u8
@@ -223,7 +214,45 @@ impl Terms {
 
     /// Whether `||` occurs in `term`.
     pub fn has_parallel(&self, term: TermId) -> bool {
-        self.entries[term.index()].has_parallel
+        self.entries[term.index()].contents & HAS_PARALLEL != 0
+    }
+
+    /// Whether a [`Data`] node occurs in `term`.
+    pub fn has_data(&self, term: TermId) -> bool {
+        self.entries[term.index()].contents & HAS_DATA != 0
+    }
+
+    /// The declaration of the variable `name`, if it is one.
+    pub fn declaration(&self, name: NameId) -> Option<Variable> {
+        self.variables.get(&name).map(|entry| entry.0)
+    }
+
+    /// The variable or array `name`, declared as `variable`.
+    pub fn variable(&mut self, name: NameId, variable: Variable) -> TermId {
+        if let Some(&(known, term)) = self.variables.get(&name) {
+            self.redeclared = self.redeclared.or((known != variable).then_some(name));
+            return term;
+        }
+        let is_flag = variable.domain == Domain::Bool && variable.length.is_none();
+        let term = TermId(self.entries.len() as u32);
+        self.entries.push(Entry::leaf(if is_flag { Kind::Flag } else { Kind::Variable }, HAS_DATA, name.0));
+        self.variables.insert(name, (variable, term));
+        term
+    }
+
+    /// The constant `value` of an expression.
+    pub fn number(&mut self, value: i64) -> TermId {
+        *self.number_terms.entry(value).or_insert_with(|| {
+            self.entries.push(Entry::leaf(Kind::Number, HAS_DATA, self.numbers.len() as u32));
+            self.numbers.push(value);
+            TermId(self.entries.len() as u32 - 1)
+        })
+    }
+
+    /// A variable that terms built apart have declared differently, or have used as something else.
+    pub fn ambiguous_variable(&self) -> Option<NameId> {
+        let has_leaf = |name: &NameId| self.leaves.get(name.index()).is_some_and(|both| *both != [TermId::ZERO; 2]);
+        self.redeclared.or_else(|| self.variables.keys().copied().filter(has_leaf).min())
     }
 
     /// The action called `name`.
@@ -246,7 +275,7 @@ impl Terms {
         let slot = &mut self.leaves[name.index()][usize::from(kind == Kind::Observable)];
         if *slot == TermId::ZERO {
             *slot = TermId(self.entries.len() as u32);
-            self.entries.push(Entry { kind, has_parallel: false, first: name.0, second: 0, parent: TermId::ZERO });
+            self.entries.push(Entry::leaf(kind, 0, name.0));
         }
         *slot
     }
@@ -269,6 +298,7 @@ impl Terms {
     /// The parts of `!`, `&` and `|` must be propositions.
     pub fn apply(&mut self, operator: Operator, parts: &[TermId]) -> TermId {
         let count = parts.len() as u32;
+        let mut variant = 0;
         let (kind, second, unit) = match operator {
             Operator::Not => (Kind::Not, 1, None),
             Operator::Star => (Kind::Star, 1, None),
@@ -278,15 +308,29 @@ impl Terms {
             Operator::Choice => (Kind::Choice, count, Some(TermId::ZERO)),
             Operator::Sequence => (Kind::Sequence, count, Some(TermId::ONE)),
             Operator::Parallel => (Kind::Parallel, count, Some(TermId::ONE)),
+            Operator::Assign => (Kind::Assign, 2, None),
+            Operator::Any => (Kind::Any, 1, None),
+            Operator::Atomic => (Kind::Atomic, 1, None),
+            Operator::Assert(line) => (Kind::Assert, line, None),
+            Operator::Element => (self.element_kind(parts[0]), 2, None),
+            Operator::Negate => (Kind::Negate, 1, None),
+            Operator::Arithmetic(operation) => {
+                variant = operation as u8;
+                (Kind::Arithmetic, 2, None)
+            }
+            Operator::Compare(comparison) => {
+                variant = comparison as u8;
+                (Kind::Compare, 2, None)
+            }
         };
         if let (Some(unit), 0 | 1) = (unit, count) {
             return parts.first().copied().unwrap_or(unit);
         }
-        let (mut newest, mut has_parallel) = (TermId::ZERO, kind == Kind::Parallel);
+        let mut newest = TermId::ZERO;
         parts.iter().for_each(|&part| newest = newest.max(part));
         let same = |term: TermId| {
             let entry = &self.entries[term.index()];
-            (entry.kind, entry.second) == (kind, second)
+            (entry.kind, entry.variant, entry.second) == (kind, variant, second)
                 && self.parts[entry.first as usize..].iter().zip(parts).all(|(own, part)| own == part)
         };
         let term = TermId(self.entries.len() as u32);
@@ -306,13 +350,24 @@ impl Terms {
             }
         }
         let first = self.parts.len() as u32;
+        // The other operations on data have a number or a variable under them.
+        let mut contents = match kind {
+            Kind::Parallel => HAS_PARALLEL,
+            Kind::Atomic | Kind::Assert | Kind::Compare => HAS_DATA,
+            _ => 0,
+        };
         self.parts.reserve(parts.len());
         for &part in parts {
-            has_parallel |= self.has_parallel(part);
+            contents |= self.entries[part.index()].contents;
             self.parts.push(part);
         }
-        self.entries.push(Entry { kind, has_parallel, first, second, parent: TermId::ZERO });
+        self.entries.push(Entry { kind, contents, variant, first, second, parent: TermId::ZERO });
         term
+    }
+
+    fn element_kind(&self, array: TermId) -> Kind {
+        let declared = self.declaration(NameId(self.entries[array.index()].first));
+        if declared.is_some_and(|array| array.domain == Domain::Bool) { Kind::FlagElement } else { Kind::Element }
     }
 
     /// `!proposition`
@@ -349,80 +404,6 @@ impl Terms {
         self.sequence(&parts)
     }
 
-    /// `roots` and all terms under them, each once, every term after its parts.
-    pub fn subterms(&self, roots: &[TermId]) -> Vec<TermId> {
-        let mut seen = FxHashSet::default();
-        let mut found: Vec<TermId> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
-        let (mut next, bound) = (0, roots.iter().max().map_or(0, |root| root.index() + 1));
-        while let Some(&term) = found.get(next) {
-            // Once a good share of the arena is among them, one sweep down it is quicker.
-            if found.len() > 32 + bound / 32 {
-                let mut used = vec![false; bound];
-                roots.iter().for_each(|root| used[root.index()] = true);
-                for term in (0..bound).rev() {
-                    if used[term] {
-                        self.parts(TermId(term as u32)).iter().for_each(|part| used[part.index()] = true);
-                    }
-                }
-                return (0..bound as u32).map(TermId).filter(|term| used[term.index()]).collect();
-            }
-            found.extend(self.parts(term).iter().filter(|&&part| seen.insert(part)));
-            next += 1;
-        }
-        found.sort_unstable();
-        found
-    }
-
-    /// The names of the observables of `roots`.
-    pub fn observables(&self, roots: &[TermId]) -> Vec<std::sync::Arc<str>> {
-        let name =
-            |term| if let Node::Observable(name) = self.node(term) { Some(self.names.text(name).into()) } else { None };
-        self.subterms(roots).into_iter().filter_map(name).collect()
-    }
-
-    /// Copies `roots` from another arena.
-    pub fn import(&mut self, from: &Terms, roots: &[TermId]) -> Vec<TermId> {
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        let mut parts = Vec::new();
-        for term in from.subterms(roots) {
-            let copy = match (from.node(term), from.operator(term)) {
-                (Node::Action(name) | Node::Observable(name), _) => {
-                    let name = self.names.intern(from.names.text(name));
-                    self.leaf(name, from.entries[term.index()].kind)
-                }
-                (_, None) => term,
-                (_, Some(operator)) => {
-                    parts.clear();
-                    parts.extend(from.parts(term).iter().map(|part| copies[part]));
-                    self.apply(operator, &parts)
-                }
-            };
-            copies.insert(term, copy);
-        }
-        roots.iter().map(|root| copies[root]).collect()
-    }
-
-    /// `roots` with `new` for each occurrence of `old`.
-    pub fn substitute(&mut self, roots: &[TermId], old: TermId, new: TermId) -> Vec<TermId> {
-        self.replace(roots, |_, term| (term == old).then_some(new))
-    }
-
-    /// `roots` with each subterm that has an `image` replaced by it.
-    pub fn replace(&mut self, roots: &[TermId], image: impl Fn(&Terms, TermId) -> Option<TermId>) -> Vec<TermId> {
-        let mut images: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for term in self.subterms(roots) {
-            if let Some(image) = image(self, term) {
-                images.insert(term, image);
-            } else if let Some(operator) = self.operator(term)
-                && self.parts(term).iter().any(|part| images.contains_key(part))
-            {
-                let parts: Vec<_> = self.parts(term).iter().map(|part| *images.get(part).unwrap_or(part)).collect();
-                images.insert(term, self.apply(operator, &parts));
-            }
-        }
-        roots.iter().map(|root| *images.get(root).unwrap_or(root)).collect()
-    }
-
     /// The number of terms in the arena.
     pub fn count(&self) -> usize {
         self.entries.len()
@@ -434,6 +415,7 @@ impl Terms {
             + self.parts.len() * 4
             + self.table.capacity() * 16
             + self.leaves.len() * 8
+            + (self.variables.capacity() + self.number_terms.capacity()) * DATA_LEAF_BYTES
             + self.names.bytes()
     }
 }

@@ -75,6 +75,8 @@ pub enum TraceKind {
     Words,
     /// Pomsets, closed under the exchange law.
     Pomsets,
+    /// Turns on a store, in which threads are interleaved.
+    Turns,
 }
 
 impl TraceKind {

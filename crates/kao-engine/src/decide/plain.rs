@@ -4,12 +4,13 @@ use kao_syntax::TraceKind;
 
 use super::job::{Decision, Job};
 use super::{concurrent, sequential};
-use crate::base::Work;
+use crate::base::{Stop, Work};
 
 /// Decides a claim without hypotheses.
 pub fn decide_plain(job: Job) -> Work<Decision> {
     match TraceKind::of(job.theory) {
         TraceKind::Words => sequential::decide(job),
         TraceKind::Pomsets => concurrent::decide(job).map(Decision::from),
+        TraceKind::Turns => Err(Stop::Fault),
     }
 }

@@ -5,7 +5,7 @@ use kao_syntax::{NameId, Node, TermId, Terms};
 use super::gates::Guard;
 use super::solver::Guards;
 use crate::base::Table;
-use crate::base::Work;
+use crate::base::{Stop, Work};
 
 /// Remembers the guard of each proposition of one arena.
 #[derive(Default)]
@@ -52,7 +52,15 @@ impl Translator {
                     operands.iter_mut().for_each(|operand| *operand = !*operand);
                     !guards.all(operands)
                 }
-                _ => unreachable!("a proposition has only propositions under it"),
+                Node::Zero
+                | Node::One
+                | Node::Action(_)
+                | Node::Choice(_)
+                | Node::Sequence(_)
+                | Node::Parallel(_)
+                | Node::Star(_)
+                | Node::Power(..)
+                | Node::Data(_) => return Err(Stop::Fault),
             };
             self.finished.truncate(base);
             self.finished.push(guard);

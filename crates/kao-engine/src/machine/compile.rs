@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::alphabet::{Bracket, Label};
 use super::states::{EDGE_BYTES, Edge, Machine, STATE_BYTES, State};
 use crate::base::Table;
-use crate::base::{Account, Work};
+use crate::base::{Account, Stop, Work};
 use crate::guards::{Guard, Guards, Translator};
 
 const ACCEPT: State = State(0);
@@ -23,6 +23,10 @@ const WORTH_REMEMBERING: u64 = 4096;
 
 /// At this many states, a look ahead tells whether the rest can fit at all.
 const LOOK_AHEAD_AT: usize = 1 << 21;
+
+/// The memory of a state's origin, beyond what trimming will need, and of an entry of a hash table.
+const ORIGIN_BYTES: usize = 8;
+const TABLE_ENTRY_BYTES: usize = 23;
 
 /// A term whose parts are being compiled.
 struct Open {
@@ -150,7 +154,8 @@ impl<'a, 'b> Compiler<'a, 'b> {
                 let label = self.machine.alphabet.action(name);
                 return Ok(Some(self.add(term, next, [Edge { label, target: next }])));
             }
-            _ => {
+            Node::Zero | Node::One | Node::Data(_) => return Err(Stop::Fault),
+            Node::False | Node::True | Node::Observable(_) | Node::Not(_) | Node::And(_) | Node::Or(_) => {
                 let label = self.test(term)?;
                 return Ok(Some(self.add(term, next, label.map(|label| Edge { label, target: next }))));
             }
@@ -189,7 +194,16 @@ impl<'a, 'b> Compiler<'a, 'b> {
             }
             // A round that changes nothing, as with `1^n`, is the last.
             Node::Power(body, rounds) => (started < rounds as usize && finished != Some(top.state)).then_some(body),
-            _ => unreachable!("only terms with parts are opened"),
+            Node::Zero
+            | Node::One
+            | Node::Action(_)
+            | Node::Data(_)
+            | Node::False
+            | Node::True
+            | Node::Observable(_)
+            | Node::Not(_)
+            | Node::And(_)
+            | Node::Or(_) => unreachable!("only programs with parts are opened"),
         };
         top.state = finished.unwrap_or(top.state);
         if let Some(part) = part {
@@ -237,8 +251,8 @@ impl<'a, 'b> Compiler<'a, 'b> {
                     + self.translator.bytes()
                     + self.tests.bytes()
                     + self.is_long.bytes()
-                    + self.origins.len() * 8
-                    + tables * 23,
+                    + self.origins.len() * ORIGIN_BYTES
+                    + tables * TABLE_ENTRY_BYTES,
             );
         }
         state
@@ -275,7 +289,14 @@ fn longest_path(terms: &Terms, root: TermId) -> usize {
             Node::Sequence(_) | Node::Parallel(_) => parts.fold(0, usize::saturating_add),
             Node::Power(body, rounds) => lengths[body.index()].saturating_mul(rounds as usize),
             Node::Choice(_) | Node::Star(_) => parts.max().unwrap_or(0),
-            _ => 1,
+            Node::Action(_)
+            | Node::Data(_)
+            | Node::False
+            | Node::True
+            | Node::Observable(_)
+            | Node::Not(_)
+            | Node::And(_)
+            | Node::Or(_) => 1,
         };
     }
     lengths[root.index()]

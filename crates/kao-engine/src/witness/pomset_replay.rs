@@ -67,7 +67,18 @@ impl<'a> PomsetReplay<'a> {
                 (Node::Sequence(_) | Node::Parallel(_) | Node::Power(..) | Node::Star(_) | Node::One, _) => {
                     replay.may_skip(subterm, 0)
                 }
-                _ => false,
+                (Node::Data(_), _) => return Err(Stop::Fault),
+                (
+                    Node::Zero
+                    | Node::Action(_)
+                    | Node::False
+                    | Node::True
+                    | Node::Observable(_)
+                    | Node::Not(_)
+                    | Node::And(_)
+                    | Node::Or(_),
+                    _,
+                ) => false,
             };
             replay.optional.insert(subterm, optional);
         }
@@ -115,7 +126,16 @@ impl<'a> PomsetReplay<'a> {
                 parts[done as usize..].iter().all(|part| self.optional[part])
             }
             Node::Power(body, rounds) => done == rounds || self.optional[&body],
-            _ => self.optional[&term],
+            Node::Zero
+            | Node::Action(_)
+            | Node::Choice(_)
+            | Node::Data(_)
+            | Node::False
+            | Node::True
+            | Node::Observable(_)
+            | Node::Not(_)
+            | Node::And(_)
+            | Node::Or(_) => self.optional[&term],
         }
     }
 
@@ -193,7 +213,19 @@ impl<'a> PomsetReplay<'a> {
                     position,
                 );
             }
-            (node, (event, unordered)) => {
+            (Node::Data(_), _) => return Err(Stop::Fault),
+            (
+                node @ (Node::Zero
+                | Node::One
+                | Node::Action(_)
+                | Node::False
+                | Node::True
+                | Node::Observable(_)
+                | Node::Not(_)
+                | Node::And(_)
+                | Node::Or(_)),
+                (event, unordered),
+            ) => {
                 let takes = match event {
                     Event::Action(name) => name.is_some_and(|name| node == Node::Action(name)),
                     Event::Atom(trues) => {

@@ -8,7 +8,7 @@ use kao_syntax::{NameId, Names, Node, Propositions, TermId, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::Trace;
-use crate::base::{Account, Budget, Work};
+use crate::base::{Account, Budget, Stop, Work};
 
 /// One letter of a word. A name that the terms lack is `None` as an action, and left out of an atom.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -68,7 +68,17 @@ impl Truth {
                         _ => _ = self.known.insert(term, value),
                     }
                 }
-                node => value = node == Node::True,
+                Node::True => value = true,
+                Node::False => value = false,
+                Node::Zero
+                | Node::One
+                | Node::Action(_)
+                | Node::Choice(_)
+                | Node::Sequence(_)
+                | Node::Parallel(_)
+                | Node::Star(_)
+                | Node::Power(..)
+                | Node::Data(_) => unreachable!("only a proposition on observables is read in an atom"),
             }
         }
         value
@@ -177,12 +187,17 @@ impl<'a> Replay<'a> {
                 (Node::Power(body, _), _) => current.push(before(body, self.number(Place { done: done + 1, ..place }))),
                 (Node::Action(_), _) if stays => next.push(place),
                 (Node::Action(name), _) => next.extend((event == Some(&Event::Action(Some(name)))).then_some(after)),
-                (_, Some(Event::Atom(trues))) if self.truth.holds(self.terms, term, trues, self.budget) => {
-                    next.extend((!stays).then_some(after));
-                    current
-                        .extend((stays || Propositions::of(self.theory) == Propositions::Contracting).then_some(after));
+                (Node::Parallel(_) | Node::Data(_), _) => return Err(Stop::Fault),
+                (Node::False | Node::True | Node::Observable(_) | Node::Not(_) | Node::And(_) | Node::Or(_), _) => {
+                    if let Some(Event::Atom(trues)) = event
+                        && self.truth.holds(self.terms, term, trues, self.budget)
+                    {
+                        next.extend((!stays).then_some(after));
+                        current.extend(
+                            (stays || Propositions::of(self.theory) == Propositions::Contracting).then_some(after),
+                        );
+                    }
                 }
-                _ => {}
             }
         }
         Ok(ended)

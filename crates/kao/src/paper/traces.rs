@@ -79,7 +79,7 @@ pub(crate) fn traces(settings: &Settings, term: &Term, theory: Theory, count: us
                 (bench.observables(), vec![bench.roots[0]], bench.reading == Reading::Guarded);
             Ok((shortest(&mut Derivatives::new(bench)?, start, guarded, count)?, observables))
         })?,
-        TraceKind::Pomsets => {
+        TraceKind::Pomsets | TraceKind::Turns => {
             given.fit(theory)?;
             let (mut terms, budget) = (Terms::default(), Budget::new(&settings.limits));
             let root = terms.import(given.terms(), &given.roots)[0];
@@ -95,7 +95,7 @@ pub(crate) fn contains(settings: &Settings, term: &Term, trace: &Trace, theory: 
     given.fit(theory)?;
     let accepts = match TraceKind::of(theory) {
         TraceKind::Words => Replay::accepts,
-        TraceKind::Pomsets => PomsetReplay::accepts,
+        TraceKind::Pomsets | TraceKind::Turns => PomsetReplay::accepts,
     };
     let found = accepts(given.terms(), given.roots[0], &trace.to_engine(), theory, &budget);
     found.map_err(|stop| budget.reason(stop).into())

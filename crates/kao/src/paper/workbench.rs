@@ -187,7 +187,16 @@ impl<'b> Workbench<'b> {
                 }
                 known.of_each(&factors)?.into_iter().try_fold(TermId::ONE, |rest, &factor| self.then(factor, rest))?
             }
-            _ => term,
+            Node::Parallel(_) | Node::Data(_) => return Err(Stop::Fault.into()),
+            Node::Zero
+            | Node::One
+            | Node::Action(_)
+            | Node::False
+            | Node::True
+            | Node::Observable(_)
+            | Node::Not(_)
+            | Node::And(_)
+            | Node::Or(_) => term,
         })
     }
 
@@ -199,7 +208,12 @@ impl<'b> Workbench<'b> {
             Node::Choice(parts) => Shape::Sum(parts.to_vec()),
             Node::Sequence(parts) => Shape::Product(parts[0], parts[1]),
             Node::Star(body) => Shape::Star(body),
-            _ => Shape::Proposition,
+            Node::False | Node::True | Node::Observable(_) | Node::Not(_) | Node::And(_) | Node::Or(_) => {
+                Shape::Proposition
+            }
+            Node::Parallel(_) | Node::Power(..) | Node::Data(_) => {
+                unreachable!("the arena's own form has none of these")
+            }
         }
     }
 
