@@ -7,7 +7,7 @@ import { Prec, RangeSet, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, GutterMarker, gutter, highlightActiveLine, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 
 import { language } from "./language";
-import type { Failure } from "./protocol";
+import type { Mistake } from "./protocol";
 import { type Mark, badge } from "./views";
 
 class Marker extends GutterMarker {
@@ -94,14 +94,14 @@ export class Editor {
     this.view.dispatch({ effects: setMarkers.of(RangeSet.of(ranges, true)) });
   }
 
-  underline(error: Failure["error"] | null): void {
-    const diagnostics = [error?.place].flatMap((place) => {
-      if (!place || !error) return [];
+  underline(mistakes: Mistake[]): void {
+    const diagnostics = mistakes.flatMap(({ line, column = 1, width = 0, message, help }) => {
+      if (!line) return [];
       // The engine counts characters, and the editor UTF-16 units.
-      const { from, text } = this.at(place.line);
+      const { from, text } = this.at(line);
       const offset = (characters: number): number => from + Array.from(text).slice(0, characters).join("").length;
-      const message = [error.message, error.help].filter(Boolean).join(": ");
-      return [{ from: offset(place.column - 1), to: offset(place.column - 1 + place.width), severity: "error" as const, message }];
+      const whole = [message, help].filter(Boolean).join(": ");
+      return [{ from: offset(column - 1), to: offset(column - 1 + width), severity: "error" as const, message: whole }];
     });
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }

@@ -1,8 +1,19 @@
 // What the page asks of the engine (../engine/src/lib.rs), and what it answers.
 
-export interface Failure {
-  error: { message: string; help?: string | null; place?: { line: number; column: number; width: number } | null };
+export interface Mistake {
+  message: string;
+  help?: string | null;
+  line?: number;
+  column?: number;
+  width?: number;
 }
+
+export interface Failure {
+  errors: Mistake[];
+}
+
+/** A line of a report: its parts, each with its tone. */
+export type Line = [tone: string, text: string][];
 
 export interface Claim {
   line: number;
@@ -15,24 +26,22 @@ export interface Claim {
 export type Picture = { svg: string } | Failure;
 
 export interface Outcome {
-  verdict: "holds" | "fails" | "unknown";
-  reason?: string;
-  counterexample?: { side: "left" | "right"; text: string; picture: Picture };
-  holds_in?: string;
-  unused_hypotheses?: string[];
-  warnings?: string[];
+  report: {
+    verdict: "holds" | "fails" | "unknown";
+    warnings?: string[];
+    explanation: { standing: "expected" | "unknown" | "unexpected"; lines: Line[] };
+  };
+  picture: Picture | null;
 }
 
 export interface Row {
   theory: string;
   order: string;
-  left: string | null;
-  right: string | null;
-  reason: string | null;
+  explanation: { details: Line };
 }
 
 export interface Exchanges {
-  parse: [{ text: string }, { claims: Claim[]; undeclared: string; warnings: string[] }];
+  parse: [{ text: string }, { claims: Claim[]; notes: Line[] }];
   check: [{ claim: number }, Outcome];
   automata: [{ claim: number; form: string }, { left: Picture; right: Picture }];
   compare: [{ claim: number }, { rows: Row[] }];

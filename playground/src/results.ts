@@ -5,6 +5,13 @@ import { Engine } from "./engine";
 import type { Claim, Failure, Outcome } from "./protocol";
 import * as views from "./views";
 
+const STOPPED: Failure = { errors: [{ message: "Stopped." }] };
+
+/** The outcome of a claim that the engine did not get to answer. */
+function unanswered(why: string): Outcome {
+  return { report: { verdict: "unknown", explanation: { standing: "unknown", lines: [[["plain", why]]] } }, picture: null };
+}
+
 export function part<Found extends HTMLElement = HTMLElement>(id: string): Found {
   return document.getElementById(id) as Found;
 }
@@ -50,11 +57,11 @@ export class Results {
     this.setBusy("checking", true);
     const parsed = await this.checker.ask("parse", { text });
     if (number !== this.checks) return;
-    if (parsed === null || "error" in parsed) return this.reject(parsed ?? { error: { message: "Stopped." } });
-    this.editor.underline(null);
+    if (parsed === null || "errors" in parsed) return this.reject(parsed ?? STOPPED);
+    this.editor.underline([]);
     [this.text, this.claims, this.outcomes] = [text, parsed.claims, []];
-    part("undeclared").hidden = parsed.undeclared === "";
-    part("undeclared").textContent = [`Undeclared names are read as ${parsed.undeclared}.`, ...parsed.warnings.map((warning) => `Warning: ${warning}.`)].join(" ");
+    part("undeclared").hidden = parsed.notes.length === 0;
+    part("undeclared").replaceChildren(...parsed.notes.map(views.line));
     this.list();
     let painted = 0;
     let ending: Outcome | null = null;
@@ -62,7 +69,7 @@ export class Results {
       // oxlint-disable-next-line no-await-in-loop -- one worker answers one claim at a time
       const answer: Outcome | Failure | null = ending ?? (await this.checker.ask("check", { claim }));
       if (number !== this.checks) return;
-      if (answer === null || "error" in answer) ending = { verdict: "unknown", reason: answer?.error.message ?? "you stopped it" };
+      if (answer === null || "errors" in answer) ending = unanswered(answer?.errors[0]?.message ?? "you stopped it");
       this.outcomes.push(ending ?? (answer as Outcome));
       part("claims").children[claim]?.firstElementChild?.replaceChildren(...views.claimLine(this.claims[claim] as Claim, this.outcomes[claim]));
       if (claim === this.chosen && this.view === "verdict") void this.show();
@@ -91,13 +98,13 @@ export class Results {
   private setBusy(work: keyof Results["busy"], isBusy: boolean): void {
     this.busy[work] = isBusy;
     part("stop").hidden = !this.busy.checking && !this.busy.showing;
-    part("again").hidden = !part("stop").hidden || !this.outcomes.some((outcome) => outcome.verdict === "unknown");
+    part("again").hidden = !part("stop").hidden || !this.outcomes.some((outcome) => outcome.report.verdict === "unknown");
   }
 
   private reject(failure: Failure): void {
     [this.claims, this.outcomes] = [[], []];
-    this.editor.underline(failure.error);
-    this.editor.mark(failure.error.place ? [[failure.error.place.line, { word: "mistake", tone: "bad" }]] : []);
+    this.editor.underline(failure.errors);
+    this.editor.mark(failure.errors.flatMap(({ line }): [number, views.Mark][] => (line ? [[line, { word: "mistake", tone: "bad" }]] : [])));
     part("summary").replaceChildren(views.failure(failure));
     part("undeclared").hidden = true;
     this.list();
@@ -121,7 +128,7 @@ export class Results {
 
   /** Returns the time at which it was done. */
   private summarise(): number {
-    const marks = this.claims.map((claim, index): [number, views.Mark] => [claim.line, views.markOf(claim, this.outcomes[index])]);
+    const marks = this.claims.map((claim, index): [number, views.Mark] => [claim.line, views.markOf(this.outcomes[index])]);
     this.editor.mark(marks);
     const tones = { good: "as expected", bad: "not as expected", unsure: "unknown", waiting: "being checked" };
     const counts = Object.entries(tones).map(([tone, words]) => [marks.filter((mark) => mark[1].tone === tone).length, words] as const);
@@ -146,7 +153,7 @@ export class Results {
     const answer = await (this.view === "compare" ? this.detailer.ask("compare", request) : this.detailer.ask("automata", request));
     if (number !== this.showings) return;
     this.setBusy("showing", false);
-    if (answer === null || "error" in answer) part("view").replaceChildren(views.failure(answer ?? { error: { message: "Stopped." } }));
+    if (answer === null || "errors" in answer) part("view").replaceChildren(views.failure(answer ?? STOPPED));
     else if ("rows" in answer) part("view").replaceChildren(views.table(answer.rows), views.element("p", "help", "The two sides alone, without hypotheses."));
     else part("view").replaceChildren(views.picture(answer.left, "The left side"), views.picture(answer.right, "The right side"));
   }

@@ -63,12 +63,25 @@ test("a claim fails with its trace, and is mended", async () => {
   await photograph(page, "mistake");
   await write(page, "obs p, q\ncheck p; q <= p & q");
   await sees(page, ".verdicts", "✗ fails");
-  await sees(page, "#view", "Only the left side has the trace (p & !q); (!p & q)");
+  await sees(page, "#view", "only the left side has the trace (p & !q); (!p & q)");
+  await sees(page, "#view", "the right side cannot follow at step 1");
+  await sees(page, "#view .row", "line 2:10 q is true");
   await isDrawn(page, 1);
   await page.keyboard.press("ControlOrMeta+Home");
   await page.keyboard.type("theory kat\n");
   await sees(page, "#summary", "1 claim: 1 as expected");
   assert.equal(await page.locator(".verdicts .badge").innerText(), "✓ holds");
+});
+
+test("every mistake is marked, and a verdict that misleads has its warning", async () => {
+  const page = await open();
+  await write(page, "check a && b = a\ncheck a? = a");
+  await sees(page, "#summary", "Line 2, column 8");
+  assert.deepEqual(await page.locator(".cm-lintRange-error").allInnerTexts(), ["&&", "?"]);
+  await write(page, "check while true { break } <= b");
+  await sees(page, "#undeclared", "jumps nowhere");
+  await sees(page, "#view", "no run that ends");
+  await sees(page, ".verdicts", "⚠ holds");
 });
 
 test("a hard claim leaves the page alive, and can be stopped", async () => {

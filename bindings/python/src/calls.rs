@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use kao::{Algorithm, Checker, Continuation, Counterexample, Form, Labels, Reader, Theory, Trace, Undeclared};
+use kao::report::{ComparisonReport, Report};
+use kao::{Algorithm, Checker, Continuation, Form, Labels, Reader, Theory, Trace, Undeclared};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
@@ -31,10 +32,6 @@ fn reading(names: &Undeclared) -> Value {
 
 fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
     json!({"json": trace, "text": trace.display(observables).to_string(), "observables": observables})
-}
-
-fn counterexample(found: &Counterexample) -> Value {
-    trace(found.trace(), found.observables())
 }
 
 impl Session {
@@ -92,16 +89,10 @@ impl Session {
         Ok(Session { checker: Checker::new().timeout(timeout).memory(memory).algorithm(algorithm), reader, theory })
     }
 
-    /// The outcome of each claim, as a JSON list. If there must be `only_one`, a second is an error.
+    /// The report on each claim, as a JSON list. If there must be `only_one`, a second is an error.
     fn check(&self, py: Python, given: Given<kao::Claim>, only_one: bool) -> PyResult<String> {
         let decide = |checker: &Checker, claim: &kao::Claim, theory| -> Result<Value, kao::Error> {
-            let outcome = checker.check(claim, theory)?;
-            let mut answer = json!(outcome);
-            outcome
-                .counterexample()
-                .into_iter()
-                .for_each(|found| answer["counterexample"]["trace"] = counterexample(found));
-            Ok(answer)
+            Ok(json!(Report::new(&checker.check(claim, theory)?).explained(true)))
         };
         let document = match given {
             Given::Built(claim) => {
@@ -114,18 +105,12 @@ impl Session {
             return Err(mistake("the text has more than one claim; use kao.check_all".into()));
         }
         self.run(py, |checker| {
-            let each = |statement: kao::Statement| {
-                let mut answer = decide(checker, &statement.claim(), statement.theory())?;
-                (answer["line"], answer["name"]) = (json!(statement.line()), json!(statement.name()));
-                answer["expected"] = json!(if statement.expects_to_hold() { "holds" } else { "fails" });
-                answer["undeclared"] = reading(&statement.undeclared());
-                Ok(answer)
-            };
+            let each = |statement: kao::Statement| decide(checker, &statement.claim(), statement.theory());
             Ok(document.statements().map(each).collect::<Result<Value, kao::Error>>()?.to_string())
         })
     }
 
-    /// The comparison in each theory, as a JSON list.
+    /// The report on the comparison in each theory, as a JSON list.
     fn compare(&self, py: Python, left: Given<kao::Term>, right: Given<kao::Term>) -> PyResult<String> {
         let ([left, right], undeclared) = match (left, right) {
             (Given::Text(left), Given::Text(right)) => self.reader.terms([&left, &right]).map_err(raise)?,
@@ -140,11 +125,8 @@ impl Session {
             // Where no theory has both terms, the default one says why.
             theories.extend(theories.is_empty().then(|| both.default_theory()));
             let row = |theory| {
-                let found = checker.compare(&left, &right, theory)?;
-                let mut row = json!(found);
+                let mut row = json!(ComparisonReport::new(&checker.compare(&left, &right, theory)?).explained(true));
                 row["undeclared"] = reading(&undeclared);
-                (row["only_left"], row["only_right"]) =
-                    (json!(found.only_left().map(counterexample)), json!(found.only_right().map(counterexample)));
                 Ok(row)
             };
             Ok(theories.into_iter().map(row).collect::<Result<Value, kao::Error>>()?.to_string())

@@ -7,6 +7,7 @@ mod calls;
 mod terms;
 
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 /// An exception of `kao.errors`, with the line and column of its `place`.
 fn exception(class: &str, message: &str, help: Option<&str>, place: Option<(usize, usize)>) -> PyErr {
@@ -20,7 +21,16 @@ fn exception(class: &str, message: &str, help: Option<&str>, place: Option<(usiz
 /// The library's `error` as the exception that fits it.
 fn raise(error: kao::Error) -> PyErr {
     let class = if error.limit().is_some() { "LimitError" } else { "InputError" };
-    exception(class, error.message(), error.help(), error.location().map(|at| (at.line(), at.column())))
+    let one = |error: &kao::Error| {
+        exception(class, error.message(), error.help(), error.location().map(|at| (at.line(), at.column())))
+    };
+    let (first, others) = (one(&error), error.all().skip(1).map(one));
+    let listed = Python::attach(|py| {
+        first
+            .value(py)
+            .setattr("others", PyTuple::new(py, others.map(|other| other.into_value(py)).collect::<Vec<_>>())?)
+    });
+    listed.err().unwrap_or(first)
 }
 
 /// A mistake in an argument.

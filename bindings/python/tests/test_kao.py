@@ -30,6 +30,18 @@ def test_verdicts_and_counterexamples():
     assert [each.theory for each in kao.check_all("check a || b = a theory ka refute a = b")] == ["ckao", "ka"]
 
 
+def test_results_say_what_the_command_line_does():
+    explanation = kao.check("if p { a } = a", "kat").explanation
+    assert "line 1:4  p  is false" in explanation and "can at first only run `a` (line 1:14)" in explanation
+    assert "cannot follow at step 2" in kao.check((a * b).equals(a * a)).explanation
+    assert "run that ends" in kao.check(Term.while_loop(p | ~p, a) <= b).warnings[0]
+    assert "jumps nowhere" in kao.check("if p { break } = 1").warnings[0]
+    assert "run that ends" in kao.compare("while true { a }", "b", "kat")["kat"].warnings[0]
+    with pytest.raises(kao.InputError) as caught:
+        kao.check_all("check a && b = a\ncheck a? = a")
+    assert [error.line for error in (caught.value, *pickle.loads(pickle.dumps(caught.value)).others)] == [1, 2]
+
+
 def test_unknown_is_neither_true_nor_false():
     result = kao.check(HARD, memory=1)
     assert (result.verdict, result.counterexample) == ("unknown", None) and result.cause == "memory"

@@ -1,12 +1,13 @@
 //! `kao compare`
 
 use clap::Args;
-use kao::{Comparison, Order, Reason};
+use kao::report::{ComparisonReport, notes};
+use kao::{Comparison, Reason};
 
 use crate::diagnostic::Failure;
 use crate::options::{Language, Search};
 use crate::output::{Output, json_line};
-use crate::render::{self, STRONG};
+use crate::render;
 use crate::schedule::Scheduler;
 use crate::status::Status;
 
@@ -30,7 +31,7 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
     let ([left, right], undeclared) = reader.terms([&arguments.left, &arguments.right]).map_err(|error| {
         Failure::of(if reader.term(&arguments.left).is_err() { "left term" } else { "right term" }, &error)
     })?;
-    output.tell(&render::undeclared(&undeclared));
+    output.tell(&render::lines(output, &notes(&undeclared)));
     let theories = arguments.language.theory.map_or_else(|| (&left + &right).theories(), |theory| vec![theory]);
     if arguments.language.theory.is_none() && theories.iter().all(|theory| theory.has_tests()) {
         output.tell("note: a sequence or `1` serves as a proposition here, which only kat and ckat allow\n");
@@ -56,23 +57,7 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
 }
 
 fn report(output: &Output, comparison: &Comparison) -> Status {
-    let status = if comparison.order() == Order::Unknown { Status::Unknown } else { Status::Expected };
-    if output.json {
-        output.print(&json_line(comparison));
-        return status;
-    }
-    let mut details: Vec<String> = [comparison.only_left(), comparison.only_right()]
-        .into_iter()
-        .flatten()
-        .map(|found| format!("only {:6} {}", format!("{}:", found.side()), render::trace(found)))
-        .collect();
-    details.extend(comparison.reason().map(Reason::to_string));
-    let order = if details.is_empty() { comparison.order().to_string() } else { format!("{:14}", comparison.order()) };
-    output.print(&format!(
-        "{:6}{}{}\n",
-        comparison.theory(),
-        output.paint(STRONG, order),
-        details.join(&format!("\n{:20}", ""))
-    ));
-    status
+    let report = ComparisonReport::new(comparison);
+    output.print(&if output.json { json_line(&report) } else { render::lines(output, &report.lines()) });
+    report.standing().into()
 }

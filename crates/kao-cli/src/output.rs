@@ -39,6 +39,10 @@ impl Output {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_string() }
     }
 
+    pub fn add_painted(&self, text: &mut String, style: Style, part: &str) {
+        if self.colour { *text += &self.paint(style, part) } else { *text += part }
+    }
+
     /// Writes to standard output. If that has been closed, nobody wants the rest of the work.
     pub fn print(&self, text: &str) {
         let written = self.paused(|| {

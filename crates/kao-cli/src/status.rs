@@ -1,5 +1,7 @@
 //! Exit statuses.
 
+use kao::report::Standing;
+
 /// How a command ends. Where several apply, the greatest counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -17,6 +19,16 @@ impl Status {
             Status::Unexpected => 1,
             Status::BadInput => 2,
             Status::Unknown => 3,
+        }
+    }
+}
+
+impl From<Standing> for Status {
+    fn from(standing: Standing) -> Status {
+        match standing {
+            Standing::Expected => Status::Expected,
+            Standing::Unknown => Status::Unknown,
+            Standing::Unexpected => Status::Unexpected,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{NameId, Span, TermId, Terms, Theory};
+use crate::{NameId, PlaceId, Places, Span, SyntaxError, TermId, Terms, Theory};
 
 /// How a claim relates its two sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,8 +63,23 @@ pub struct Statement {
     pub claim: Claim,
     /// Whether a sequence or `1` serves as a proposition, as only tests allow.
     pub needs_tests: bool,
+    /// Whether it was written as a triple, so that its left side has three parts.
+    pub is_triple: bool,
+    /// The places of the two sides.
+    pub places: [PlaceId; 2],
+    /// What in it was probably meant otherwise than it is read.
+    pub warnings: Vec<Warning>,
     pub(crate) assumed: Range<usize>,
     pub(crate) given: Range<usize>,
+}
+
+/// Text that is legal, and was probably meant otherwise than it is read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    /// The text.
+    pub span: Span,
+    /// How it is read, and what to write instead.
+    pub message: String,
 }
 
 /// A parsed input.
@@ -72,13 +87,17 @@ pub struct Statement {
 pub struct Document {
     /// The terms of all claims.
     pub terms: Terms,
-    /// The claims, in order.
+    /// Where they stand in the text.
+    pub places: Places,
+    /// The mistakes, in the order of the text.
+    pub mistakes: Vec<SyntaxError>,
+    /// The claims, in order, without those that a mistake touches.
     pub statements: Vec<Statement>,
     /// The names that no `obs`, `act` or `let` introduces, in order of first use, each with
     /// whether it is read as an observable.
     pub undeclared: Vec<(NameId, bool)>,
     /// The undeclared names that were probably meant as syntax, each with its warning.
-    pub warnings: Vec<(NameId, String)>,
+    pub warnings: Vec<(NameId, Warning)>,
     /// The first `theory` or `refute`, which say more than what is claimed.
     pub directive: Option<Span>,
     pub(crate) assumed: Vec<Hypothesis>,

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::lexer::ascii_name_end;
 use crate::source::{ends_line, is_space};
 use crate::{
-    Claim, Document, MAX_NESTING, Names, Operator, Options, Relation, Span, Statement, SyntaxError, TermId, Terms,
-    Theory,
+    Claim, Document, MAX_NESTING, Names, Operator, Options, PlaceId, Relation, Span, Statement, SyntaxError, TermId,
+    Terms, Theory,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +78,9 @@ pub fn parse_gkat(text: &str, options: &Options) -> Result<Document> {
         theory,
         claim: Claim { left, relation: Relation::Equal, right },
         needs_tests: false,
+        is_triple: false,
+        places: [PlaceId::NOWHERE; 2],
+        warnings: Vec::new(),
         assumed: 0..0,
         given: 0..0,
     };

@@ -1,5 +1,7 @@
 //! Splits `.kao` text into tokens, and explains the characters that are none.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
@@ -40,6 +42,8 @@ pub(crate) enum Token {
     Refute,
     Assume,
     End,
+    /// Text that is no token, and has been skipped.
+    Mistake,
 }
 
 impl Token {
@@ -125,8 +129,11 @@ pub fn is_plain_name(name: &str) -> bool {
     stem.starts_with(starts_name) && stem.chars().all(kept) && keyword(name).is_none()
 }
 
-/// The first `tokens` of a claim's `text`, with a space for each gap between them.
-pub fn without_comments(text: &str, tokens: usize) -> String {
+/// A claim's `text` without its comments: at least its first `tokens`, with space where there was a gap.
+pub fn without_comments(text: &str, tokens: usize) -> Cow<'_, str> {
+    if !text.contains('#') {
+        return text.into();
+    }
     let (mut lexer, mut names, mut kept) = (Lexer::new(text, 0), Names::default(), String::new());
     for _ in 0..tokens {
         if lexer.advance(&mut names).is_err() || lexer.token == Token::End {
@@ -135,7 +142,7 @@ pub fn without_comments(text: &str, tokens: usize) -> String {
         kept.extend((lexer.previous.end < lexer.span.start).then_some(' '));
         kept += lexer.spelling();
     }
-    kept
+    kept.into()
 }
 
 #[derive(Clone)]
@@ -206,6 +213,16 @@ impl<'a> Lexer<'a> {
         self.token = token;
         self.span = Span::new(at, at + length);
         Ok(())
+    }
+
+    /// Moves past a mistake that `advance` has reported, so that the next call goes on after it.
+    pub fn skip_mistake(&mut self, mistake: Span) {
+        let rest = &self.text[mistake.start..];
+        // The rest of a comment of another language, or of an open quotation, is not worth reading.
+        let takes_the_line =
+            ["//", "/*", "%", "--", "\"", "$\"", "“", "„", "\\"].iter().any(|start| rest.starts_with(start));
+        let end = if takes_the_line { mistake.start + rest.find(ends_line).unwrap_or(rest.len()) } else { mistake.end };
+        (self.token, self.span) = (Token::Mistake, Span::new(mistake.start, end));
     }
 
     /// The token at `at` with its length, or no token and the length of what is skipped.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 use crate::lexer::{is_plain_name, is_state_keyword};
+use crate::source::is_unprintable;
 use crate::{Arithmetic, Data, NameId, Node, TermId, Terms};
 
 /// The symbols in which a term is printed.
@@ -17,20 +18,6 @@ pub enum Notation {
     Unicode,
     /// For LaTeX's mathematics mode, with `amsmath`.
     Latex,
-}
-
-/// Whether printing `character` could break a line, reorder text or command a terminal.
-pub fn is_unprintable(character: char) -> bool {
-    character.is_control()
-        || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
-}
-
-/// `text` with nothing in it that a terminal would obey.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
-        return text.into();
-    }
-    text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }
 
 /// A name as it is written in a term: quoted where it must be, and never anything but text.

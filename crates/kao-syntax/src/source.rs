@@ -1,6 +1,8 @@
 //! From bytes to text, and from a position in the text to what a reader needs to find it.
 
-use crate::{MAX_INPUT_BYTES, Span, SyntaxError, is_unprintable};
+use std::borrow::Cow;
+
+use crate::{MAX_INPUT_BYTES, Span, SyntaxError};
 
 /// Reads UTF-8, or UTF-16 with or without a byte-order mark. The mark is dropped.
 ///
@@ -85,6 +87,20 @@ pub fn ends_line(character: char) -> bool {
 #[inline]
 pub fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}' | '\x1a')
+}
+
+/// Whether printing `character` could break a line, reorder text or command a terminal.
+pub fn is_unprintable(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// `text` with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_unprintable) {
+        return text.into();
+    }
+    text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
 }
 
 /// The line of a mistake, cut to a window around it and safe to print.

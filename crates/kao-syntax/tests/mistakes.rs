@@ -116,10 +116,9 @@ fn no_jumble_of_tokens_panics() {
         let gap = if random.bool() { " " } else { "" };
         let text: Vec<_> = (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let text = text.join(gap);
-        for parse in [parse_claims, parse_gkat] {
-            if let Err(error) = parse(&text, &Options::default()) {
-                rejected += usize::from(Excerpt::new(&text, error.span).line > 0);
-            }
+        let mistakes = read_snippet(&text, &Options::default()).mistakes;
+        for error in mistakes.into_iter().chain(parse_gkat(&text, &Options::default()).err().map(|error| *error)) {
+            rejected += usize::from(Excerpt::new(&text, error.span).line > 0);
         }
     }
     assert!(rejected > 50_000);
@@ -129,7 +128,7 @@ fn no_jumble_of_tokens_panics() {
 fn a_name_that_stands_where_syntax_would_gets_a_warning() {
     let warnings = |text: &str| {
         let document = parse_document(text, &Options::default()).unwrap();
-        document.warnings.into_iter().map(|warning| warning.1).collect::<Vec<_>>().join("\n")
+        document.warnings.into_iter().map(|warning| warning.1.message).collect::<Vec<_>>().join("\n")
     };
     for slip in ["Theory", "THEORY", "theroy", "thery", "theorey", "theary"] {
         let expected = format!("`{slip}` on line 2 is read as a name; the keyword is `theory`");
@@ -153,5 +152,46 @@ fn a_name_that_stands_where_syntax_would_gets_a_warning() {
 #[test]
 fn a_claim_is_echoed_without_its_comments() {
     assert_eq!(without_comments("a;  \"#\" # why\n = (b)", 100), "a; \"#\" = (b)");
-    assert_eq!(without_comments("a; b; c", 3), "a; b");
+    assert_eq!(without_comments("a; b; c # d", 3), "a; b");
+}
+
+/// The line and the marked text of each mistake, and the lines of the claims that are left.
+fn recovered(text: &str) -> (Vec<(usize, &str)>, Vec<usize>) {
+    let document = read_document(text, &Options::default());
+    let mistake = |error: &SyntaxError| (Excerpt::new(text, error.span).line, &text[error.span.start..error.span.end]);
+    (document.mistakes.iter().map(mistake).collect(), document.statements.iter().map(|claim| claim.line).collect())
+}
+
+#[test]
+fn every_mistake_of_a_file_is_found_in_order() {
+    let text = "check a && b = c\ncheck a = a\ntheory ka\ncheck !p = q\ncheck a || b = a\ncheck a?; b? = c\ncheck (b = b\nrefute a = b";
+    let mistakes = vec![(1, "&&"), (4, "p"), (5, "||"), (6, "?"), (6, "?"), (7, "(")];
+    assert_eq!(recovered(text), (mistakes, vec![2, 8]));
+    assert_eq!(recovered(&"check a? = a\n".repeat(500)).0.len(), 100);
+}
+
+#[test]
+fn one_mistake_is_not_reported_as_many() {
+    // What rests on a broken statement is left out, since its meaning is not known.
+    assert_eq!(recovered("let x = (a\ncheck !x = 0\ncheck a = a"), (vec![(1, "(")], vec![3]));
+    assert_eq!(recovered("theory kta\ncheck !(p; q) = 0\ntheory kat\ncheck a = a"), (vec![(1, "kta")], vec![4]));
+    assert_eq!(recovered("assume a = \ncheck a = b"), (vec![(1, "=")], vec![]));
+    assert_eq!(recovered("check a = a\n// check it's right\ncheck b = b").0, [(2, "//")]);
+    assert_eq!(recovered("check a; (let) = theory\ncheck b = b"), (vec![(1, "let")], vec![2]));
+}
+
+#[test]
+fn each_step_has_its_place() {
+    let text = "let x = a; (b)\ncheck while !p & (q | r) { x } <= c^2";
+    let document = parse_document(text, &Options::default()).unwrap();
+    let Statement { claim, places, .. } = document.statements[0];
+    let mut pending = vec![Spot { term: claim.right, place: places[1] }, Spot { term: claim.left, place: places[0] }];
+    let mut steps = Vec::new();
+    while let Some(spot) = pending.pop() {
+        let parts = if document.terms.is_proposition(spot.term) { 0 } else { document.terms.parts(spot.term).len() };
+        pending.extend((0..parts).rev().map(|index| document.places.part(&document.terms, spot, index)));
+        let span = document.places.span(spot.place).unwrap();
+        steps.extend((parts == 0).then(|| (&text[span.start..span.end], document.places.is_negation(spot.place))));
+    }
+    assert_eq!(steps, [("!p & (q | r)", false), ("a", false), ("b", false), ("!p & (q | r)", true), ("c", false)]);
 }

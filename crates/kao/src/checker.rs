@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kao_engine::base::Budget;
-use kao_engine::decide::hypotheses::decide_under;
-use kao_engine::decide::{Algorithm, Effort, Job, Settings, Wanted};
+use kao_engine::decide::{Algorithm, Effort, Job, Question, Settings, Wanted, answer};
 use kao_syntax::{Relation, Theory, fingerprint};
 
 use crate::formats::Nfa;
@@ -91,9 +90,13 @@ impl Checker {
         let mut input = budget.account();
         input.set(claim.sides.source.bytes());
         let effort = Effort { algorithm: self.settings.algorithm, wanted, budget: &budget };
-        let found = decide_under(Job::new(claim.sides.terms(), parts[0], theory, effort), &parts[1..]);
+        let job = Job::new(claim.sides.terms(), parts[0], theory, effort);
+        // Whoever expects a claim to fail needs no word on how it would hold.
+        let is_refuted = claim.written().is_some_and(|statement| !statement.expected);
+        let undeclared = if is_refuted { &[][..] } else { &claim.sides.source.parsed.undeclared };
+        let found = answer(&Question { job, hypotheses: &parts[1..], is_triple: claim.is_triple, undeclared });
         drop(input);
-        Ok(Outcome::new(found, theory, &budget))
+        Ok(Outcome { claim: Some(claim.clone()), ..Outcome::new(found, theory, &budget) })
     }
 
     /// Decides both inclusions between `left` and `right`, each within the limits.

@@ -28,6 +28,7 @@
 //!   compares terms and `.mata` automata, and makes the constructions of the KAO paper:
 //!   [`derive`](Checker::derive), [`closure`](Checker::closure), [`automaton`](Checker::automaton)
 //!   and [`traces`](Checker::traces).
+//! - [`report`] puts what was found into the words and the JSON of the command line.
 //!
 //! The library prints nothing and keeps no global state. Nothing that a call allocates outlives
 //! its result.
@@ -37,7 +38,7 @@ mod formats;
 mod model;
 mod paper;
 mod reader;
-mod report;
+pub mod report;
 
 pub use checker::Checker;
 pub use formats::{CertificateWriter, Nfa};

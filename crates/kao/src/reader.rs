@@ -26,7 +26,9 @@ pub struct Reader {
     timeout: Option<std::time::Duration>,
 }
 
-type Parse = fn(&str, &Options) -> Result<kao_syntax::Document, Box<SyntaxError>>;
+fn decoded(bytes: Vec<u8>) -> Result<String, Error> {
+    kao_syntax::decode(bytes).map_err(|(text, error)| Error::at(&text, *error))
+}
 
 impl Reader {
     /// A reader that knows no names and names no theory.
@@ -59,25 +61,30 @@ impl Reader {
         self
     }
 
-    fn read(&self, bytes: Vec<u8>, parse: Parse) -> Result<Document, Error> {
-        let text = kao_syntax::decode(bytes).map_err(|(text, error)| Error::at(&text, *error))?;
-        let parsed = parse(&text, &self.options).map_err(|error| Error::at(&text, *error))?;
-        Ok(Document(Source::parsed(parsed, text)))
+    fn read(&self, bytes: Vec<u8>, parse: fn(&str, &Options) -> kao_syntax::Document) -> Result<Document, Error> {
+        let text = decoded(bytes)?;
+        let mut parsed = parse(&text, &self.options);
+        match Error::of_all(&text, std::mem::take(&mut parsed.mistakes)) {
+            Some(error) => Err(error),
+            None => Ok(Document(Source::parsed(parsed, text, false))),
+        }
     }
 
-    /// Parses a `.kao` file, in UTF-8 or UTF-16.
+    /// Parses a `.kao` file, in UTF-8 or UTF-16. An error has [all its mistakes](Error::all).
     pub fn document(&self, content: impl Into<Vec<u8>>) -> Result<Document, Error> {
-        self.read(content.into(), kao_syntax::parse_document)
+        self.read(content.into(), kao_syntax::read_document)
     }
 
     /// Parses a `.kao` file whose first `check` may be left out, as in `a* = a*; a*`.
     pub fn snippet(&self, text: &str) -> Result<Document, Error> {
-        self.read(text.into(), kao_syntax::parse_claims)
+        self.read(text.into(), kao_syntax::read_snippet)
     }
 
     /// Parses a pair of while-programs in the s-expression format of rust-gkat.
     pub fn gkat(&self, content: impl Into<Vec<u8>>) -> Result<Document, Error> {
-        self.read(content.into(), kao_syntax::parse_gkat)
+        let text = decoded(content.into())?;
+        let parsed = kao_syntax::parse_gkat(&text, &self.options).map_err(|error| Error::at(&text, *error))?;
+        Ok(Document(Source::parsed(parsed, text, true)))
     }
 
     /// Parses an `@NFA-explicit` or `@NFA-bits` automaton.
@@ -114,7 +121,7 @@ impl Reader {
     pub fn terms<const N: usize>(&self, texts: [&str; N]) -> Result<([Term; N], Undeclared), Error> {
         let (parsed, roots) = kao_syntax::parse_terms(&texts, &self.options)
             .map_err(|(index, error)| Error::at(texts.get(index).unwrap_or(&""), *error))?;
-        let source = Source::parsed(parsed, String::new());
+        let source = Source::parsed(parsed, String::new(), false);
         let terms = std::array::from_fn(|index| Term::stored(&source, roots[index].0, roots[index].1));
         Ok((terms, Document(source).undeclared()))
     }

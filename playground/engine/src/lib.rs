@@ -7,7 +7,8 @@
 
 use std::cell::RefCell;
 
-use kao::{Checker, Counterexample, Document, Error, Form, Reader, Statement};
+use kao::report::{ComparisonReport, Report, notes};
+use kao::{Checker, Document, Error, Form, Reader, Statement};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -44,7 +45,7 @@ pub extern "C" fn answer() -> usize {
     BUFFER.with_borrow_mut(|buffer| {
         let answer = serde_json::from_slice(buffer).ok().and_then(respond);
         *buffer = answer
-            .unwrap_or_else(|| json!({"error": {"message": "the request was not understood"}}))
+            .unwrap_or_else(|| json!({"errors": [{"message": "the request was not understood"}]}))
             .to_string()
             .into_bytes();
         buffer.len()
@@ -65,8 +66,7 @@ fn respond(request: Request) -> Option<Value> {
 }
 
 fn failure(error: &Error) -> Value {
-    let place = error.location().map(|at| json!({"line": at.line(), "column": at.column(), "width": at.width()}));
-    json!({"error": {"message": error.message(), "help": error.help(), "place": place}})
+    json!({"errors": error.all().collect::<Vec<_>>()})
 }
 
 fn parse(text: String) -> Result<Value, Error> {
@@ -75,8 +75,8 @@ fn parse(text: String) -> Result<Value, Error> {
         let text: String = statement.text().chars().take(300).collect();
         json!({"line": statement.line(), "name": statement.name(), "text": text, "theory": statement.theory().name(), "expectsToHold": statement.expects_to_hold()})
     };
-    let (claims, undeclared) = (document.statements().map(claim).collect::<Vec<_>>(), document.undeclared());
-    let answer = json!({"claims": claims, "undeclared": undeclared.to_string(), "warnings": undeclared.warnings()});
+    let claims: Vec<_> = document.statements().map(claim).collect();
+    let answer = json!({"claims": claims, "notes": notes(&document.undeclared())});
     DOCUMENT.set(Some(document));
     Ok(answer)
 }
@@ -85,18 +85,10 @@ fn picture(svg: Result<String, Error>) -> Value {
     svg.map_or_else(|error| failure(&error), |svg| json!({"svg": svg}))
 }
 
-fn shown(counterexample: &Counterexample) -> String {
-    let text = counterexample.to_string();
-    text.char_indices().nth(2000).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
-}
-
 fn check(checker: &Checker, statement: Statement) -> Result<Value, Error> {
     let outcome = checker.check(&statement.claim(), statement.theory())?;
-    let mut answer = json!(outcome);
-    if let Some(found) = outcome.counterexample() {
-        answer["counterexample"] = json!({"side": found.side(), "text": shown(found), "picture": picture(found.trace().to_svg(found.observables()))});
-    }
-    Ok(answer)
+    let drawn = outcome.counterexample().map(|found| picture(found.trace().to_svg(found.observables())));
+    Ok(json!({"report": Report::new(&outcome).explained(true), "picture": drawn}))
 }
 
 fn automata(checker: &Checker, statement: Statement, form: &str) -> Value {
@@ -112,13 +104,6 @@ fn automata(checker: &Checker, statement: Statement, form: &str) -> Value {
 
 fn compare(checker: &Checker, statement: Statement) -> Result<Value, Error> {
     let (left, right) = (statement.claim().left(), statement.claim().right());
-    let row = |theory| {
-        let found = checker.compare(&left, &right, theory)?;
-        let (left, right, reason) =
-            (found.only_left().map(shown), found.only_right().map(shown), found.reason().map(ToString::to_string));
-        Ok(
-            json!({"theory": found.theory().name(), "order": found.order().to_string(), "left": left, "right": right, "reason": reason}),
-        )
-    };
+    let row = |theory| Ok(json!(ComparisonReport::new(&checker.compare(&left, &right, theory)?).explained(true)));
     Ok(json!({"rows": (&left + &right).theories().into_iter().map(row).collect::<Result<Vec<_>, Error>>()?}))
 }

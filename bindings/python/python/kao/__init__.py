@@ -10,9 +10,9 @@ observables of a text. `timeout` is in seconds, or None for no limit, and `memor
 
 import json
 from collections.abc import Iterable
-from typing import Any
 
 from kao._kao import VERSION, Claim, Session, Term
+from kao._reports import read_comparison, read_result
 from kao.errors import InputError, KaoError, LimitError, UnknownError
 from kao.results import Automaton, Comparison, Counterexample, Derivation, Result, Trace, Undeclared
 
@@ -43,17 +43,6 @@ __version__: str = VERSION
 _Names = str | Iterable[str | Term]
 
 
-def _undeclared(fields: dict[str, Any]) -> Undeclared:
-    return Undeclared(**{role: tuple(names) for role, names in fields.get("undeclared", {}).items()})
-
-
-def _result(fields: dict[str, Any]) -> Result:
-    if found := fields.get("counterexample"):
-        fields["counterexample"] = Counterexample(found["side"], Trace(**found["trace"]))
-    lists: dict[str, Any] = {key: tuple(fields.get(key, ())) for key in ("unused_hypotheses", "warnings")}
-    return Result(**{**fields, **lists, "undeclared": _undeclared(fields)})
-
-
 def check_all(
     claims: str | Claim,
     theory: str | None = None,
@@ -65,7 +54,7 @@ def check_all(
 ) -> list[Result]:
     """Decides each claim of the text of a .kao file."""
     answers = Session(theory, obs, timeout, memory, algorithm).check(claims, only_one=False)
-    return [_result(each) for each in json.loads(answers)]
+    return [read_result(each) for each in json.loads(answers)]
 
 
 def check(
@@ -78,7 +67,7 @@ def check(
     algorithm: str = "auto",
 ) -> Result:
     """Decides one claim, by default in kao, or in ckao if it has `||`."""
-    return _result(json.loads(Session(theory, obs, timeout, memory, algorithm).check(claim, only_one=True))[0])
+    return read_result(json.loads(Session(theory, obs, timeout, memory, algorithm).check(claim, only_one=True))[0])
 
 
 def compare(
@@ -91,12 +80,8 @@ def compare(
     memory: int = 4096,
 ) -> dict[str, Comparison]:
     """Orders two terms in `theory`, or in each theory that has both."""
-    comparisons = {}
-    for row in json.loads(Session(theory, obs, timeout, memory).compare(left, right)):
-        only_left, only_right = (row[key] and Trace(**row[key]) for key in ("only_left", "only_right"))
-        why = row.get("reason"), row.get("cause")
-        comparisons[row["theory"]] = Comparison(row["order"], only_left, only_right, *why, _undeclared(row))
-    return comparisons
+    rows = json.loads(Session(theory, obs, timeout, memory).compare(left, right))
+    return {row["theory"]: read_comparison(row) for row in rows}
 
 
 def closure(

@@ -9,10 +9,13 @@ class KaoError(Exception):
     ) -> None:
         super().__init__(message, help, line, column)
         self.message, self.help, self.line, self.column = message, help, line, column
+        self.others: tuple[KaoError, ...] = ()
+        """The later mistakes of the same text."""
 
     def __str__(self) -> str:
         place = f"{self.line}:{self.column}: " if self.line else ""
-        return place + self.message + (f" ({self.help})" if self.help else "")
+        own = place + self.message + (f" ({self.help})" if self.help else "")
+        return "\n".join([own, *map(str, self.others)])
 
 
 class InputError(KaoError, ValueError):

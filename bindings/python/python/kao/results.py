@@ -77,11 +77,14 @@ class Result:
     """'kat', if the claim holds there though not in kao, and that was cheap to learn."""
     unused_hypotheses: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    """Why the verdict may not mean what it seems to."""
     undeclared: Undeclared = Undeclared()
     name: str | None = None
     line: int | None = None
     expected: Literal["holds", "fails"] = "holds"
     """'fails' for a `refute`."""
+    explanation: str = field(default="", compare=False)
+    """What the command line prints, with the run that tells a counterexample."""
 
     @property
     def holds(self) -> bool:
@@ -99,7 +102,8 @@ class Result:
         return self.holds
 
     def __repr__(self) -> str:
-        notes = [self.counterexample, self.reason, *self.warnings, self.undeclared and f"read as {self.undeclared}"]
+        warnings = [warning for warning in self.warnings if warning not in self.undeclared.warnings]
+        notes = [self.counterexample, self.reason, *warnings, self.undeclared and f"read as {self.undeclared}"]
         label = f"{self.name}: " if self.name else ""
         return f"<{label}{self.verdict} in {self.theory}" + "".join(f" ({note})" for note in notes if note) + ">"
 
@@ -114,6 +118,9 @@ class Comparison:
     reason: str | None
     cause: str | None
     undeclared: Undeclared
+    warnings: tuple[str, ...] = ()
+    explanation: str = field(default="", compare=False, repr=False)
+    """What the command line prints."""
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a comparison is neither true nor false; look at .order")

@@ -48,6 +48,29 @@ fn undeclared_names_are_reported_in_both_forms() {
 }
 
 #[test]
+fn every_mistake_is_shown_with_its_own_file_and_line() {
+    let folder = Folder::new();
+    let (one, two) =
+        (folder.file("one.kao", "check a && b = a\n\ncheck a? = a"), folder.file("two.kao", "\ncheck (a = a"));
+    let run = kao(&["check", &one, &two]);
+    let places: Vec<_> = run.err.lines().filter_map(|line| line.split_once("╭─[")).map(|parts| parts.1).collect();
+    assert_eq!(places, [format!("{one}:1:9]"), format!("{one}:3:8]"), format!("{two}:2:7]")]);
+    assert_eq!((run.status, run.out.as_str()), (2, ""));
+}
+
+#[test]
+fn a_warning_is_in_both_forms_and_leaves_the_status() {
+    let claim = "while true { break } <= a";
+    let (text, json) = (kao(&["check", "-e", claim]), kao(&["check", "--json", "--explain", "-e", claim]));
+    let warnings = json.json()[0]["warnings"].as_array().unwrap().clone();
+    assert_eq!((text.status, json.status, warnings.len()), (0, 0, 2));
+    for warning in warnings {
+        assert_eq!(text.out.matches(&format!("warning: {}\n", warning.as_str().unwrap())).count(), 1);
+    }
+    assert_eq!(json.json()[0]["explanation"]["lines"][0][0][0], "unsure");
+}
+
+#[test]
 fn a_bad_file_does_not_hide_the_others() {
     let folder = Folder::new();
     let (good, bad) = (folder.file("good.kao", "check a = a"), folder.file("bad.kao", "check a = a\ncheck a && b"));

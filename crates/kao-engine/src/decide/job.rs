@@ -27,6 +27,14 @@ impl<'a> Job<'a> {
     }
 }
 
+/// What came of a question that is asked only as far as it is cheap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Inquiry {
+    NotSought,
+    Unsettled,
+    Settled(bool),
+}
+
 /// The evidence on a claim, with what else was learnt on the way.
 #[derive(Clone, Debug)]
 pub struct Decision {
@@ -34,10 +42,12 @@ pub struct Decision {
     pub evidence: Evidence,
     /// A theory in which the claim holds, though it does not in its own.
     pub holds_in: Option<Theory>,
+    /// For a claim that holds, whether its smaller side has a run that ends, as far as that was looked into.
+    pub(crate) has_run: Inquiry,
 }
 
 impl From<Evidence> for Decision {
     fn from(evidence: Evidence) -> Decision {
-        Decision { evidence, holds_in: None }
+        Decision { evidence, holds_in: None, has_run: Inquiry::NotSought }
     }
 }

@@ -3,8 +3,9 @@
 //! Terms, `.mata` files and C functions differ only in how they compile, and in what a
 //! counterexample is replayed on.
 
-use kao_syntax::{Names, Theory};
+use kao_syntax::{Names, Relation, Theory};
 
+use super::emptiness;
 use super::evidence::Evidence;
 use super::race::{Finding, search};
 use super::settings::{Algorithm, Effort, Wanted};
@@ -16,6 +17,10 @@ use crate::search::{Problem, Reading};
 /// largest machine for which it is tried.
 const HINT_WORK: u64 = 1_000_000;
 const HINT_SIZE: usize = 50_000;
+
+/// The most work that goes into a search for a run that ends: this much, and this part of all so far.
+const RUN_WORK: u64 = 10_000;
+const RUN_SHARE: u64 = 64;
 
 /// The two sides of a sequential claim, in whatever form they came.
 pub(super) trait Sides {
@@ -62,6 +67,20 @@ impl<'a, S: Sides> Pipeline<'a, S> {
             return Err(Stop::Fault);
         }
         Ok(Evidence::Refuted(found))
+    }
+
+    /// Whether `side` has a run that ends, if a little work settles that. It ends the pipeline.
+    pub fn has_run(mut self, side: Side) -> Option<bool> {
+        let (budget, meaning) = (self.effort.budget, Reading::of(self.theory));
+        let own = self.problem.side(side).to_vec();
+        let quick = emptiness::has_run(&self.problem.machine, &own, &self.guards, self.theory).ok()?;
+        if quick.is_some() || self.theory.is_concurrent() {
+            return quick;
+        }
+        let problem = Problem { left: own, right: Vec::new(), relation: Relation::AtMost, ..self.problem };
+        let any_run = || search(&problem, &mut self.guards, meaning, Algorithm::Antichain, false);
+        let found = budget.within(RUN_WORK + budget.work() / RUN_SHARE, any_run).ok()??;
+        Some(matches!(found, Finding::Refuted(_)))
     }
 
     /// Whether a little work shows that the claim holds in KAT.

@@ -1,12 +1,12 @@
 //! Claims about terms in KA, WKAO, KAO and KAT.
 
-use kao_syntax::{Names, Theory};
+use kao_syntax::{Names, TermId, Theory};
 
 use super::evidence::{Evidence, Proof};
-use super::job::{Decision, Job};
+use super::job::{Decision, Inquiry, Job};
 use super::pipeline::{Pipeline, Sides};
 use super::settings::Wanted;
-use crate::base::{Budget, Side, Trace, Work, own_first};
+use crate::base::{Budget, Side, Trace, Work, own_first, smaller_sides};
 use crate::guards::Guards;
 use crate::machine::Compiler;
 use crate::search::{Problem, Reading};
@@ -39,8 +39,17 @@ pub(super) fn decide(job: Job) -> Work<Decision> {
     }
     let mut pipeline = Pipeline::new(&job, theory, effort)?;
     let mut decision = Decision::from(pipeline.evidence()?);
-    if effort.wanted != Wanted::Verdict && theory == Theory::Kao && !decision.evidence.holds() {
-        decision.holds_in = pipeline.holds_with_tests().then_some(Theory::Kat);
+    match decision.evidence {
+        _ if effort.wanted == Wanted::Verdict => {}
+        // With hypotheses the sides here are not those of the claim, and `e = 0` says that there is no run.
+        Evidence::Proved(_) if job.everything.is_none() && ![claim.left, claim.right].contains(&TermId::ZERO) => {
+            decision.has_run =
+                pipeline.has_run(smaller_sides(claim.relation)[0]).map_or(Inquiry::Unsettled, Inquiry::Settled);
+        }
+        Evidence::Refuted(_) if theory == Theory::Kao => {
+            decision.holds_in = pipeline.holds_with_tests().then_some(Theory::Kat);
+        }
+        Evidence::Proved(_) | Evidence::Refuted(_) | Evidence::Open(_) => {}
     }
     Ok(decision)
 }

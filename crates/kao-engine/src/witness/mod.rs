@@ -1,13 +1,16 @@
 //! From a search's path to a counterexample that is worth showing, and that has been checked.
 
+mod control;
 mod counterexample;
 mod graph_replay;
 mod pomset_replay;
 mod replay;
 mod run;
 mod shrink;
+pub mod story;
 mod word;
 
+pub use control::Branch;
 pub use counterexample::Counterexample;
 pub(crate) use graph_replay::graph_accepts;
 pub use pomset_replay::PomsetReplay;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use kao_syntax::{Notation, Printer, Relation, Theory};
+use kao_syntax::{Notation, PlaceId, Printer, Relation, Spot, Theory};
 
 use super::term::{Lowered, Proposition, Term};
 
@@ -23,11 +23,15 @@ pub struct Claim {
     pub(crate) sides: Lowered,
     /// The relation of the claim, and then of each hypothesis.
     pub(crate) relations: Vec<Relation>,
+    /// Whether it was made as a triple, so that its left side has three parts.
+    pub(crate) is_triple: bool,
+    /// The place among its source's statements of the one that it was read from.
+    pub(crate) statement: Option<usize>,
 }
 
 impl Claim {
     pub(crate) fn new(left: &Term, relation: Relation, right: &Term) -> Claim {
-        Claim { sides: Lowered::new(&[left, right]), relations: vec![relation] }
+        Claim { sides: Lowered::new(&[left, right]), relations: vec![relation], is_triple: false, statement: None }
     }
 
     /// `left = right`: both have the same traces.
@@ -47,7 +51,7 @@ impl Claim {
 
     /// The Hoare triple `{before} program {after}`, which is `before; program; !after = 0`.
     pub fn triple(before: impl Into<Proposition>, program: impl Into<Term>, after: impl Into<Proposition>) -> Claim {
-        Claim::equal(before.into() * program * !after.into(), Term::zero())
+        Claim { is_triple: true, ..Claim::equal(before.into() * program * !after.into(), Term::zero()) }
     }
 
     /// This claim under one more hypothesis, and under that one's own hypotheses.
@@ -56,7 +60,12 @@ impl Claim {
             |claim: &Claim| (0..claim.sides.roots.len()).map(|index| claim.sides.term(index)).collect::<Vec<_>>();
         let terms = [sides(&self), sides(hypothesis)].concat();
         let relations = [&self.relations[..], &hypothesis.relations].concat();
-        Claim { sides: Lowered::new(&terms.iter().collect::<Vec<_>>()), relations }
+        Claim {
+            sides: Lowered::new(&terms.iter().collect::<Vec<_>>()),
+            relations,
+            is_triple: self.is_triple,
+            statement: None,
+        }
     }
 
     /// The term before the relation.
@@ -77,6 +86,17 @@ impl Claim {
     /// The theory for this claim where none is named: `kao`, or `ckao` if it has `||`.
     pub fn default_theory(&self) -> Theory {
         self.sides.default_theory()
+    }
+
+    /// The statement that it was read from.
+    pub(crate) fn written(&self) -> Option<&kao_syntax::Statement> {
+        self.statement.map(|index| &self.sides.source.parsed.statements[index])
+    }
+
+    /// Its two sides, with their places if it was read from text.
+    pub(crate) fn spots(&self) -> [Spot; 2] {
+        let places = self.written().map_or([PlaceId::NOWHERE; 2], |statement| statement.places);
+        [0, 1].map(|side| Spot { term: self.sides.roots[side], place: places[side] })
     }
 
     /// The claim, and then its hypotheses.

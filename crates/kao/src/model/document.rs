@@ -53,7 +53,8 @@ impl<'a> Statement<'a> {
             roots.extend([part.left, part.right]);
             relations.push(part.relation);
         }
-        Claim { sides: Lowered { source: self.source.clone(), roots, needs_tests: statement.needs_tests }, relations }
+        let sides = Lowered { source: self.source.clone(), roots, needs_tests: statement.needs_tests };
+        Claim { sides, relations, is_triple: statement.is_triple, statement: Some(self.index) }
     }
 
     /// The theory in force, or the claim's default.

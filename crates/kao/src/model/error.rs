@@ -22,6 +22,8 @@ struct Details {
     help: Option<String>,
     location: Option<Location>,
     limit: Option<Reason>,
+    /// The later mistakes of the same text.
+    others: Vec<Error>,
 }
 
 /// The place of a mistake in a text.
@@ -30,12 +32,32 @@ pub struct Location(Excerpt);
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), help: Some(help.into()), location: None, limit: None }))
+        Error(Box::new(Details {
+            message: message.into(),
+            help: Some(help.into()),
+            location: None,
+            limit: None,
+            others: Vec::new(),
+        }))
     }
 
     pub(crate) fn at(text: &str, error: SyntaxError) -> Error {
         let location = (!text.is_empty()).then(|| Location(Excerpt::new(text, error.span)));
-        Error(Box::new(Details { message: error.message, help: Some(error.help), location, limit: None }))
+        Error(Box::new(Details {
+            message: error.message,
+            help: Some(error.help),
+            location,
+            limit: None,
+            others: Vec::new(),
+        }))
+    }
+
+    /// The first of the `mistakes` of `text`, with the others behind it.
+    pub(crate) fn of_all(text: &str, mistakes: Vec<SyntaxError>) -> Option<Error> {
+        let mut errors = mistakes.into_iter().map(|mistake| Error::at(text, mistake));
+        let mut first = errors.next()?;
+        first.0.others = errors.collect();
+        Some(first)
     }
 
     pub(crate) fn unplaced(error: SyntaxError) -> Error {
@@ -57,6 +79,11 @@ impl Error {
         self.0.location.as_ref()
     }
 
+    /// This error, and then each further mistake of the same text, up to a hundred.
+    pub fn all(&self) -> impl Iterator<Item = &Error> {
+        [self].into_iter().chain(&self.0.others)
+    }
+
     /// The limit that was reached, if the input itself is in order.
     pub fn limit(&self) -> Option<&Reason> {
         self.0.limit.as_ref()
@@ -65,7 +92,13 @@ impl Error {
 
 impl From<Reason> for Error {
     fn from(reason: Reason) -> Error {
-        Error(Box::new(Details { message: reason.to_string(), help: None, location: None, limit: Some(reason) }))
+        Error(Box::new(Details {
+            message: reason.to_string(),
+            help: None,
+            location: None,
+            limit: Some(reason),
+            others: Vec::new(),
+        }))
     }
 }
 

@@ -21,5 +21,6 @@ pub use outcome::{Outcome, Verdict};
 pub(crate) use source::Source;
 pub(crate) use term::Lowered;
 pub use term::{Proposition, Term};
+pub(crate) use trace::MAX_SPELLED_OBSERVABLES;
 pub use trace::Trace;
 pub use undeclared::Undeclared;

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use kao_engine::base::{Budget, Reason, Work};
 use kao_engine::decide::hypotheses::Usage;
-use kao_engine::decide::{Decision, Evidence, Proof};
+use kao_engine::decide::{Answer, Evidence, Proof, Remark};
 use kao_syntax::Theory;
 
+use super::claim::Claim;
 use super::counterexample::Counterexample;
 
 /// Whether a claim is true.
@@ -42,23 +43,27 @@ pub struct Outcome {
     /// The fingerprint of the claim, if the evidence was gathered for a certificate.
     pub(crate) fingerprint: Option<String>,
     pub(crate) usage: Usage,
+    pub(crate) remark: Option<Remark>,
+    /// What was asked, unless that was about automata.
+    pub(crate) claim: Option<Claim>,
 }
 
 impl Outcome {
     /// What came of the work under `budget`. A limit that it reached is the verdict unknown.
-    pub(crate) fn new(found: Work<(Decision, Usage)>, theory: Theory, budget: &Budget) -> Outcome {
-        let fits = |found: (Decision, Usage)| match &found.0.evidence {
-            Evidence::Refuted(counterexample) => budget.reserve(counterexample.trace.bytes()).map(|()| found),
-            Evidence::Proved(_) | Evidence::Open(_) => Ok(found),
+    pub(crate) fn new(found: Work<impl Into<Answer>>, theory: Theory, budget: &Budget) -> Outcome {
+        let fits = |answer: Answer| match &answer.decision.evidence {
+            Evidence::Refuted(counterexample) => budget.reserve(counterexample.trace.bytes()).map(|()| answer),
+            _ => Ok(answer),
         };
-        let stopped = |stop| (Evidence::Open(budget.reason(stop)).into(), Usage::default());
-        let (Decision { evidence, holds_in }, usage) = found.and_then(fits).unwrap_or_else(stopped);
-        let (verdict, proof) = match evidence {
+        let stopped = |stop| (Evidence::Open(budget.reason(stop)).into(), Usage::default()).into();
+        let Answer { decision, usage, remark } = found.map(Into::into).and_then(fits).unwrap_or_else(stopped);
+        let (verdict, proof) = match decision.evidence {
             Evidence::Proved(proof) => (Verdict::Holds, proof),
             Evidence::Refuted(found) => (Verdict::Fails(Counterexample::new(found)), None),
             Evidence::Open(reason) => (Verdict::Unknown(reason), None),
         };
-        Outcome { verdict, theory, elapsed: budget.elapsed(), holds_in, proof, fingerprint: None, usage }
+        let (elapsed, holds_in) = (budget.elapsed(), decision.holds_in);
+        Outcome { verdict, theory, elapsed, holds_in, proof, fingerprint: None, usage, remark, claim: None }
     }
 
     /// Whether the claim holds, fails or is unknown.

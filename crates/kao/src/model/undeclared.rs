@@ -44,7 +44,7 @@ impl Undeclared {
             let list = if observable { &mut undeclared.observables } else { &mut undeclared.actions };
             list.push(source.terms().names.text(name).to_owned());
             let warnings = source.parsed.warnings.iter().filter(|warning| warning.0 == name);
-            undeclared.warnings.extend(warnings.map(|warning| warning.1.clone()).take(1));
+            undeclared.warnings.extend(warnings.map(|warning| warning.1.message.clone()).take(1));
         }
         undeclared
     }
@@ -59,7 +59,7 @@ impl Undeclared {
         &self.actions
     }
 
-    /// A sentence on each that was probably meant as syntax, such as `Theory` or `and`.
+    /// A sentence on each that was probably meant as syntax, such as `break`, `Theory` or `and`.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

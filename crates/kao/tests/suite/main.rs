@@ -11,6 +11,7 @@ mod limits;
 mod mata;
 mod paper;
 mod pomsets;
+mod report;
 mod sequential;
 mod words;
 

@@ -1,90 +1,40 @@
 //! What each name of a file stands for, and how a term is read as a proposition.
 
-use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use super::parser::Parser;
+use super::roles::Role;
 use crate::error::Result;
-use crate::lexer::{Lexer, Token, overline};
-use crate::parser::Parser;
-use crate::{NameId, Node, Notation, Operator, Span, SyntaxError, TermId, spell_name};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// Not seen in a term or a declaration.
-    #[default]
-    Unused,
-    /// Undeclared, and an action unless a later condition has it.
-    Undeclared,
-    /// Undeclared, and seen where a proposition is needed.
-    Inferred,
-    Action,
-    Observable,
-    Defined(TermId),
-}
-
-/// The first place in a statement that needs each thing which some theory lacks.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Needs {
-    pub parallel: Option<Span>,
-    pub tests: Option<Span>,
-}
-
-impl Needs {
-    pub fn add(&mut self, other: Needs) {
-        self.parallel = self.parallel.or(other.parallel);
-        self.tests = self.tests.or(other.tests);
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Scope {
-    roles: Vec<Role>,
-    /// What the definitions need, for those that need anything.
-    needs: FxHashMap<NameId, Needs>,
-    /// Terms as propositions, each with whether that reading needs tests.
-    propositions: FxHashMap<TermId, (TermId, bool)>,
-}
-
-impl Scope {
-    #[inline]
-    fn role(&mut self, name: NameId) -> &mut Role {
-        if self.roles.len() <= name.index() {
-            self.roles.resize(name.index() + 1, Role::Unused);
-        }
-        &mut self.roles[name.index()]
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.roles.len() * 8 + self.needs.capacity() * 64 + self.propositions.capacity() * 24
-    }
-}
+use crate::lexer::{Token, overline};
+use crate::{Data, NameId, Node, Operator, Span, Spot, SyntaxError, TermId};
 
 impl Parser<'_> {
-    /// A name as a message shows it.
-    pub fn shown(&self, name: NameId) -> String {
-        let text = self.document.terms.names.text(name);
-        let mut short: String = text.chars().take(40).collect();
-        if short.len() < text.len() {
-            short.push_str("...");
-        }
-        spell_name(&short, Notation::Ascii).into_owned()
-    }
-
-    /// The term that `name` stands for at this point.
+    /// The term that `name`, written at `span`, stands for at this point.
     #[inline]
-    pub fn lookup(&mut self, name: NameId) -> TermId {
-        match self.scope.role(name) {
-            Role::Observable | Role::Inferred => self.document.terms.observable(name),
-            Role::Action | Role::Undeclared => self.document.terms.action(name),
+    pub fn lookup(&mut self, name: NameId, span: Span) -> Spot {
+        let terms = &mut self.document.terms;
+        let term = match self.scope.role(name) {
+            Role::Observable | Role::Inferred => terms.observable(name),
+            Role::Action | Role::Undeclared => terms.action(name),
             role @ Role::Unused => {
                 *role = Role::Undeclared;
-                self.document.terms.action(name)
+                terms.action(name)
             }
-            &mut Role::Defined(term) => {
-                self.needs.add(self.scope.needs.get(&name).copied().unwrap_or_default());
-                term
+            &mut Role::Defined(index) => {
+                let definition = self.scope.definitions[index as usize];
+                self.needs.add(definition.needs);
+                // A condition is told by the name that it has here, and a program step by step.
+                if !terms.is_proposition(definition.body.term) {
+                    return definition.body;
+                }
+                definition.body.term
             }
-        }
+            Role::Broken => {
+                self.needs.is_broken = true;
+                TermId::TRUE
+            }
+        };
+        Spot { term, place: self.document.places.step(span) }
     }
 
     /// Gives `name` its role. `obs` and `act` reach back to earlier uses; `let` does not.
@@ -95,10 +45,10 @@ impl Parser<'_> {
                 self.document.terms.make_observable(name);
                 ("", "")
             }
-            (Role::Unused, _)
+            (Role::Unused | Role::Broken, _)
             | (Role::Undeclared | Role::Action, Role::Action)
             | (Role::Inferred | Role::Observable, Role::Observable) => ("", ""),
-            (Role::Undeclared | Role::Inferred, Role::Defined(_)) => (
+            (Role::Undeclared | Role::Inferred, Role::Defined(_) | Role::Broken) => (
                 "is used before its definition is complete",
                 "move the `let` above every use; it cannot refer to itself, so loop with `*` or `while`",
             ),
@@ -111,9 +61,6 @@ impl Parser<'_> {
             return Err(SyntaxError::new(span, format!("`{}` {problem}", self.shown(name)), help));
         }
         *self.scope.role(name) = role;
-        if matches!(role, Role::Defined(_)) && self.needs.parallel.or(self.needs.tests).is_some() {
-            self.scope.needs.insert(name, self.needs);
-        }
         Ok(())
     }
 
@@ -133,6 +80,9 @@ impl Parser<'_> {
             }
             let reading = match terms.node(term) {
                 _ if terms.is_proposition(term) => (term, false),
+                Node::False | Node::True | Node::Observable(_) | Node::Not(_) | Node::And(_) | Node::Or(_) => {
+                    (term, false)
+                }
                 Node::Zero => (TermId::FALSE, false),
                 Node::One | Node::Power(_, 0) => (TermId::TRUE, true),
                 Node::Action(name) => {
@@ -157,7 +107,12 @@ impl Parser<'_> {
                         "write `|` for \"or\"",
                     ));
                 }
-                _ => {
+                Node::Data(data) => {
+                    let what = if let Data::Assign(..) | Data::Any(_) = data { "an assignment" } else { "a step" };
+                    let message = format!("{what} stands where a proposition is needed");
+                    return Err(SyntaxError::new(span, message, "compare with `==`; choose between programs with `+`"));
+                }
+                Node::Star(_) => {
                     return Err(SyntaxError::new(
                         self.find(span, Token::Star),
                         "a loop stands where a proposition is needed",
@@ -186,27 +141,17 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The first `wanted` within `span`, or all of `span` if a definition hides it.
-    pub fn find(&mut self, span: Span, wanted: Token) -> Span {
-        let mut lexer = Lexer::new(&self.lexer.text[..span.end], span.start);
-        while lexer.advance(&mut self.document.terms.names).is_ok() && lexer.token != Token::End {
-            if lexer.token == wanted {
-                return lexer.span;
-            }
-        }
-        span
-    }
-
     /// Records how the undeclared names were read, once the whole text has had its say.
-    pub fn settle_names(&mut self) -> Result<()> {
+    pub fn settle_names(&mut self) {
         for name in self.document.terms.names.ids() {
             let role = *self.scope.role(name);
             if matches!(role, Role::Undeclared | Role::Inferred) {
-                self.reject_lookalike(name)?;
+                if let Err(mistake) = self.reject_lookalike(name) {
+                    self.note(*mistake);
+                }
                 self.document.undeclared.push((name, role == Role::Inferred));
             }
         }
-        Ok(())
     }
 
     /// An undeclared `ā` beside the observable `a`, or `𝑝` beside `p`, was meant as that name.

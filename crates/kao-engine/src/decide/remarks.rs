@@ -1,0 +1,184 @@
+//! Verdicts that are right, and would mislead without a remark.
+//!
+//! Each remark rests on a second question, which gets little work. If that is not enough there is
+//! no remark, and the verdict stands as it is.
+
+use std::sync::Arc;
+
+use kao_syntax::{Claim, Data, NameId, Node, Relation, TermId, Terms};
+use rustc_hash::FxHashSet;
+
+use super::hypotheses::decide_under;
+use super::job::{Decision, Inquiry, Job};
+use super::pipeline::Pipeline;
+use super::question::{Question, Remark, Vacuity};
+use crate::base::{Side, Work, own_first, smaller_sides};
+
+/// The work for each second question.
+const REMARK_WORK: u64 = 300_000;
+
+/// The most undeclared actions that are tried as observables.
+const MAX_UNDECLARED: usize = 16;
+
+/// A claim with its hypotheses, in an arena of its own to which terms can be added.
+struct Variation<'a> {
+    terms: Terms,
+    /// The claim, and then its hypotheses.
+    claims: Vec<Claim>,
+    job: Job<'a>,
+}
+
+impl<'a> Variation<'a> {
+    fn new(question: &Question<'a>) -> Work<Self> {
+        let (job, mut terms) = (question.job, Terms::default());
+        let claims: Vec<Claim> = [job.claim].into_iter().chain(question.hypotheses.iter().copied()).collect();
+        let roots: Vec<TermId> = claims.iter().flat_map(|claim| [claim.left, claim.right]).collect();
+        job.effort.budget.spend(16 * job.terms.subterms(&roots).len())?;
+        let claims = with_sides(&claims, &terms.import(job.terms, &roots));
+        Ok(Variation { terms, claims, job: Job { effort: job.effort.for_verdict(), ..job } })
+    }
+
+    fn holds(&self, claim: Claim, hypotheses: &[Claim]) -> Work<bool> {
+        let job = Job { terms: &self.terms, claim, ..self.job };
+        Ok(decide_under(job, hypotheses)?.0.evidence.holds())
+    }
+
+    fn is_empty(&self, term: TermId, hypotheses: &[Claim]) -> Work<bool> {
+        let claim = Claim { left: term, relation: Relation::AtMost, right: TermId::ZERO };
+        if hypotheses.is_empty() && !self.terms.has_data(term) {
+            let job = Job { terms: &self.terms, claim, ..self.job };
+            if let Some(has_run) = Pipeline::new(&job, job.theory, job.effort)?.has_run(Side::Left) {
+                return Ok(!has_run);
+            }
+        }
+        self.holds(claim, hypotheses)
+    }
+
+    /// Why `term` has no run that ends, if it has none.
+    fn vacuity(&mut self, term: TermId) -> Work<Option<Vacuity>> {
+        if !self.is_empty(term, &[])? {
+            let hypotheses = &self.claims[1..];
+            return Ok((!hypotheses.is_empty() && self.is_empty(term, hypotheses)?).then_some(Vacuity::Hypotheses));
+        }
+        let without_loops = self.terms.replace(&[term], |terms, term| is_while(terms, term).then_some(TermId::ONE))[0];
+        let is_a_loop = without_loops != term && !self.is_empty(without_loops, &[])?;
+        Ok(Some(if is_a_loop { Vacuity::Loop } else { Vacuity::Conditions }))
+    }
+
+    /// Whether the claim holds with the actions `names` as observables.
+    fn holds_observing(&mut self, names: &[NameId]) -> Work<bool> {
+        let mut roots: Vec<TermId> = self.claims.iter().flat_map(|claim| [claim.left, claim.right]).collect();
+        for &name in names {
+            let (action, observable) = (self.terms.action(name), self.terms.observable(name));
+            self.job.effort.budget.spend(self.terms.count())?;
+            roots = self.terms.substitute(&roots, action, observable);
+        }
+        let claims = with_sides(&self.claims, &roots);
+        self.holds(claims[0], &claims[1..])
+    }
+}
+
+fn with_sides(claims: &[Claim], sides: &[TermId]) -> Vec<Claim> {
+    claims
+        .iter()
+        .zip(sides.chunks(2))
+        .map(|(&claim, sides)| Claim { left: sides[0], right: sides[1], ..claim })
+        .collect()
+}
+
+/// Whether `term` is `(p; e)*; !p`.
+fn is_while(terms: &Terms, term: TermId) -> bool {
+    let Node::Sequence(&[rounds, exit]) = terms.node(term) else { return false };
+    let (Node::Star(round), Node::Not(condition)) = (terms.node(rounds), terms.node(exit)) else { return false };
+    matches!(terms.node(round), Node::Sequence(&[first, _]) if first == condition)
+}
+
+/// Whether `root` has no run because of a `0` or a `false` that is written in it.
+fn is_meant_to_be_empty(terms: &Terms, root: TermId) -> bool {
+    let mut empty = FxHashSet::default();
+    for term in terms.subterms(&[root]) {
+        let is_empty = match terms.node(term) {
+            Node::Zero | Node::False => true,
+            Node::Sequence(parts) | Node::Parallel(parts) | Node::And(parts) => {
+                parts.iter().any(|part| empty.contains(part))
+            }
+            Node::Choice(parts) | Node::Or(parts) => parts.iter().all(|part| empty.contains(part)),
+            Node::Power(body, rounds) => rounds > 0 && empty.contains(&body),
+            Node::One
+            | Node::True
+            | Node::Action(_)
+            | Node::Observable(_)
+            | Node::Not(_)
+            | Node::Star(_)
+            | Node::Data(_) => false,
+        };
+        empty.extend(is_empty.then_some(term));
+    }
+    terms.is_plainly_zero(root) || empty.contains(&root)
+}
+
+/// The remark on a claim that holds only because its smaller side has no run that ends.
+pub(super) fn on_emptiness(question: &Question, decision: &Decision) -> Option<Remark> {
+    let (Job { terms, claim, effort, .. }, side) = (question.job, smaller_sides(question.job.claim.relation)[0]);
+    let is_known = !question.is_triple && question.hypotheses.is_empty() && decision.has_run != Inquiry::NotSought;
+    if is_known && decision.has_run != Inquiry::Settled(false) {
+        return None;
+    }
+    let is_meant = || match terms.parts(claim.left) {
+        // `{p} e {false}` claims just this, and a program that may fail an assertion need not end.
+        [before, program, broken] if question.is_triple => {
+            terms.node(*broken) == Node::Not(TermId::FALSE)
+                || [before, program].into_iter().any(|&part| is_meant_to_be_empty(terms, part))
+                || terms
+                    .subterms(&[*program])
+                    .iter()
+                    .any(|&term| matches!(terms.node(term), Node::Data(Data::Assert(..))))
+        }
+        _ => [claim.left, claim.right].into_iter().any(|side| is_meant_to_be_empty(terms, side)),
+    };
+    if !question.is_triple && (terms.is_plainly_zero(claim.left) || terms.is_plainly_zero(claim.right)) {
+        return None;
+    }
+    // The cause is not worth copying a large claim for.
+    let is_small = !is_known || effort.budget.work() < REMARK_WORK / 16;
+    let cause = is_small.then(|| {
+        effort.budget.within(REMARK_WORK, || {
+            let mut variation = Variation::new(question)?;
+            let [mut smaller, _] = own_first(side, [variation.claims[0].left, variation.claims[0].right]);
+            if let (&[before, program, _], true) = (variation.terms.parts(smaller), question.is_triple) {
+                smaller = variation.terms.sequence(&[before, program]);
+            }
+            variation.vacuity(smaller)
+        })
+    });
+    let cause = cause.and_then(|found| found.ok()??).or(is_known.then_some(Vacuity::Conditions))?;
+    (!is_meant()).then_some(Remark::NoRun { side, cause })
+}
+
+/// The remark on a claim that fails only because names that were not declared became actions.
+pub(super) fn on_undeclared(question: &Question) -> Option<Remark> {
+    let Question { job, undeclared, .. } = *question;
+    if !job.theory.has_propositions() || undeclared.iter().all(|name| name.1) {
+        return None;
+    }
+    let found = job.effort.budget.within(REMARK_WORK, || {
+        let mut variation = Variation::new(question)?;
+        let is_undeclared = |&name: &NameId| {
+            let own = job.terms.names.find(variation.terms.names.text(name));
+            own.is_some_and(|own| undeclared.binary_search(&(own, false)).is_ok())
+        };
+        let mut names: Vec<NameId> = variation.terms.names.ids().filter(is_undeclared).collect();
+        // An observable for an action is an instance of the claim, so all of them are the best chance.
+        if !(1..=MAX_UNDECLARED).contains(&names.len()) || !variation.holds_observing(&names)? {
+            return Ok(None);
+        }
+        for index in (0..names.len()).rev() {
+            let fewer = [&names[..index], &names[index + 1..]].concat();
+            if !fewer.is_empty() && variation.holds_observing(&fewer)? {
+                names = fewer;
+            }
+        }
+        Ok(Some(names.into_iter().map(|name| Arc::from(variation.terms.names.text(name))).collect()))
+    });
+    found.ok()??.map(Remark::HoldsObserving)
+}

@@ -1,0 +1,14 @@
+//! The parser of the `.kao` language. Each file adds one job to the parser of `parser.rs`.
+
+mod constants;
+mod entry;
+mod fit;
+mod frames;
+mod parser;
+mod roles;
+mod scope;
+mod statements;
+mod suspects;
+mod terms;
+
+pub use entry::{parse_document, parse_terms, read_document, read_snippet};

@@ -1,0 +1,238 @@
+//! Parses the statements of the `.kao` language.
+
+use super::parser::Parser;
+use super::roles::{Definition, Needs, Role};
+use crate::error::Result;
+use crate::lexer::Token;
+use crate::{Claim, Hypothesis, Operator, PlaceId, Relation, Spot, Statement, SyntaxError, TermId, Theory};
+
+/// A claim as it is written.
+struct Written {
+    claim: Claim,
+    places: [PlaceId; 2],
+    is_triple: bool,
+}
+
+impl Parser<'_> {
+    /// Reads all statements, and notes the mistakes among them. If the text `may_omit_check`, it
+    /// may start with a claim.
+    pub fn statements(&mut self, may_omit_check: bool) {
+        let mut read = self.advance();
+        if read.is_ok() && may_omit_check && !self.lexer.token.ends_statement() {
+            read = self.statement(true, self.lexer.line);
+        }
+        loop {
+            if let Err(mistake) = read {
+                self.recover(*mistake);
+            }
+            if self.has_given_up || self.lexer.token == Token::End {
+                return;
+            }
+            read = self.next_statement();
+        }
+    }
+
+    fn next_statement(&mut self) -> Result<()> {
+        let (token, line) = (self.lexer.token, self.lexer.line);
+        if !token.ends_statement() {
+            return Err(self.stray_token());
+        }
+        if matches!(token, Token::Theory | Token::Refute) {
+            self.document.directive.get_or_insert(self.lexer.span);
+        }
+        self.needs = Needs::default();
+        let read = self.advance().and_then(|()| match token {
+            Token::Obs => self.declarations(Role::Observable),
+            Token::Act => self.declarations(Role::Action),
+            Token::Let => self.definition(),
+            Token::Theory => self.theory(),
+            Token::Assume => self.assumptions(),
+            _ => self.statement(token == Token::Check, line),
+        });
+        self.assumed.1.is_broken |= read.is_err() && matches!(token, Token::Theory | Token::Assume);
+        read
+    }
+
+    /// Notes `mistake`, and moves on to the next statement. Of what lies between, only characters
+    /// that are no tokens can be known to be mistakes too.
+    #[cold]
+    fn recover(&mut self, mistake: SyntaxError) {
+        let after = mistake.span.end;
+        self.note(mistake);
+        self.frames.clear();
+        self.operands.truncate(0);
+        self.branches.clear();
+        while !self.has_given_up && !self.starts_statement(after) {
+            if let Err(mistake) = self.advance() {
+                self.note(*mistake);
+            }
+        }
+    }
+
+    /// Whether the current token starts a statement, and is not a keyword used as a name in the
+    /// statement whose mistake ends at `after`.
+    fn starts_statement(&self, after: usize) -> bool {
+        let (previous, span) = (self.lexer.previous, self.lexer.span);
+        match self.lexer.token {
+            Token::End => true,
+            Token::Check | Token::Refute if span.start >= after => true,
+            token => token.ends_statement() && self.lexer.text[previous.end..span.start].contains(crate::ends_line),
+        }
+    }
+
+    #[cold]
+    fn stray_token(&self) -> Box<SyntaxError> {
+        let help = match self.lexer.token {
+            Token::Relation(_) => "a claim has one relation; start the next claim with `check` or `refute`",
+            Token::Open | Token::Close if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
+            Token::Close | Token::CloseBrace => "this bracket closes nothing",
+            Token::Comma => "give each claim its own `check`; hypotheses follow `given`",
+            Token::Colon => "a claim's name is one word, or text in double quotes, after `check` or `refute`",
+            _ => "a statement starts with `check`, `refute`, `obs`, `act`, `let`, `theory` or `assume`",
+        };
+        self.unexpected("a statement", help)
+    }
+
+    fn declarations(&mut self, role: Role) -> Result<()> {
+        loop {
+            let (name, span) = self.name("list names with commas, as in `obs ready, done`")?;
+            self.declare(name, role, span)?;
+            let comma = self.eat(Token::Comma)? || self.eat(Token::Semicolon)?;
+            if self.lexer.token.ends_statement() {
+                return Ok(());
+            }
+            if !comma {
+                let help = "separate names with commas, and start a claim with `check` or `refute`";
+                return Err(self.unexpected("`,` or a statement", help));
+            }
+        }
+    }
+
+    fn definition(&mut self) -> Result<()> {
+        let help = "write `let name = term`";
+        let (name, span) = self.name(help)?;
+        let body = match self.eat(Token::Relation(Relation::Equal)) {
+            Ok(true) => self.term(),
+            Ok(false) => Err(self.unexpected("`=`", help)),
+            Err(mistake) => Err(mistake),
+        };
+        let body = body.inspect_err(|_| _ = self.declare(name, Role::Broken, span))?;
+        self.scope.definitions.push(Definition { body, needs: self.needs });
+        self.declare(name, Role::Defined(self.scope.definitions.len() as u32 - 1), span)
+    }
+
+    fn assumptions(&mut self) -> Result<()> {
+        let hypotheses = self.hypotheses()?;
+        self.document.assumed.extend(hypotheses);
+        self.assumed.1.add(self.needs);
+        Ok(())
+    }
+
+    fn theory(&mut self) -> Result<()> {
+        let (name, span) = self.name("name a theory, as in `theory kat`")?;
+        let theory = self.document.terms.names.text(name).parse().map_err(|help: String| {
+            SyntaxError::new(span, format!("there is no theory `{}`", self.shown(name)), help)
+        })?;
+        self.theory = Some(theory);
+        self.assumed = (self.document.assumed.len(), Needs::default());
+        self.eat(Token::Semicolon).map(drop)
+    }
+
+    fn label(&mut self) -> Result<Option<String>> {
+        let Token::Name(name) = self.lexer.token else { return Ok(None) };
+        let mut ahead = self.lexer.clone();
+        if ahead.advance(&mut self.document.terms.names).is_err() || ahead.token != Token::Colon {
+            return Ok(None);
+        }
+        self.lexer = ahead;
+        self.advance()?;
+        Ok(Some(self.document.terms.names.text(name).to_owned()))
+    }
+
+    fn statement(&mut self, expected: bool, line: usize) -> Result<()> {
+        let name = self.label()?;
+        let start = self.lexer.span.start;
+        let Written { claim, places, is_triple } = self.claim()?;
+        let first_given = self.document.given.len();
+        if self.eat(Token::Given)? {
+            let hypotheses = self.hypotheses()?;
+            self.document.given.extend(hypotheses);
+        }
+        self.needs.add(self.assumed.1);
+        let default = if self.needs.parallel.is_some() { Theory::Ckao } else { Theory::Kao };
+        let theory = self.theory.unwrap_or(default);
+        if self.needs.is_broken {
+            return Ok(());
+        }
+        self.check_needs(self.needs, theory)?;
+        let warnings = self.misread_constants(claim, theory);
+        self.document.statements.push(Statement {
+            name,
+            line,
+            span: self.since(start),
+            expected,
+            theory,
+            claim,
+            needs_tests: self.needs.tests.is_some(),
+            is_triple,
+            places,
+            warnings,
+            assumed: self.assumed.0..self.document.assumed.len(),
+            given: first_given..self.document.given.len(),
+        });
+        Ok(())
+    }
+
+    fn hypotheses(&mut self) -> Result<Vec<Hypothesis>> {
+        let mut hypotheses = Vec::new();
+        loop {
+            let start = self.lexer.span.start;
+            let claim = self.claim()?.claim;
+            hypotheses.push(Hypothesis { claim, span: self.since(start) });
+            if !self.eat(Token::Comma)? || self.lexer.token.ends_statement() {
+                return Ok(hypotheses);
+            }
+        }
+    }
+
+    fn claim(&mut self) -> Result<Written> {
+        if self.lexer.token == Token::OpenBrace {
+            let start = self.lexer.span.start;
+            let (before, program, after) = (self.assertion()?, self.term()?, self.assertion()?);
+            let (broken, span) = (self.negation(after), self.since(start));
+            let left = self.compound(Operator::Sequence, span, [before, program, broken]);
+            self.eat(Token::Semicolon)?;
+            let claim = Claim { left: left.term, relation: Relation::Equal, right: TermId::ZERO };
+            return Ok(Written { claim, places: [left.place, PlaceId::NOWHERE], is_triple: true });
+        }
+        let left = self.term()?;
+        let Token::Relation(relation) = self.lexer.token else {
+            let help = match self.lexer.token {
+                Token::Close | Token::CloseBrace => "this bracket closes nothing",
+                Token::Colon => "a claim's name is one word, or text in double quotes",
+                Token::OpenBrace => "group with `(` and `)`; a triple is `{p} e {q}`",
+                _ => "a claim is `e = f`, `e <= f`, `e >= f` or `{p} e {q}`",
+            };
+            return Err(self.unexpected("`=`, `<=` or `>=`", help));
+        };
+        self.advance()?;
+        let right = self.term()?;
+        let claim = Claim { left: left.term, relation, right: right.term };
+        Ok(Written { claim, places: [left.place, right.place], is_triple: false })
+    }
+
+    fn assertion(&mut self) -> Result<Spot> {
+        let opener = self.lexer.span;
+        if !self.eat(Token::OpenBrace)? {
+            return Err(self.unexpected("`{`", "a triple ends with its postcondition: `{p} e {q}`"));
+        }
+        let term = self.term()?;
+        if self.lexer.token == Token::Comma {
+            return Err(
+                self.unexpected("`}`", "braces hold one proposition; the atom `{p, q}` is written `p & q & !r`")
+            );
+        }
+        let proposition = self.condition(term, self.since(opener.end))?;
+        self.expect_closer(Token::CloseBrace, opener).map(|()| proposition)
+    }
+}

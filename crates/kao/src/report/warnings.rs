@@ -1,0 +1,87 @@
+//! Why a verdict that is right may not mean what it seems to.
+
+use kao_engine::decide::{Remark, Vacuity};
+use kao_syntax::{Notation, Relation, spell_name};
+
+use super::hypotheses;
+use crate::model::{Claim, Comparison, Outcome, Undeclared};
+
+impl Outcome {
+    /// A sentence on each reason why the verdict may not mean what it seems to, with what to write
+    /// instead: a side with no run that ends, say, or a `break` that became an action.
+    ///
+    /// ```
+    /// let claim = "while true { a } = while true { b }".parse()?;
+    /// let outcome = kao::Checker::new().check(&claim, kao::Theory::Kat)?;
+    /// assert!(outcome.holds() && outcome.warnings()[0].starts_with("neither side has a run that ends"));
+    /// # Ok::<(), kao::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<String> {
+        let with_warnings = self.claim.iter().filter(|claim| !claim.sides.source.parsed.warnings.is_empty());
+        let on_names = with_warnings.map(|claim| Undeclared::among(&claim.sides.source, &claim.sides.roots));
+        on_names.flat_map(|names| names.warnings().to_vec()).chain(on_the_claim(self)).collect()
+    }
+}
+
+impl Comparison {
+    /// As [`Outcome::warnings`], for both directions.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = on_the_claim(&self.at_most);
+        for warning in on_the_claim(&self.at_least) {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        warnings
+    }
+}
+
+/// The warnings but for those on names, which are given once for a whole input.
+pub(super) fn on_the_claim(outcome: &Outcome) -> Vec<String> {
+    let Some(claim) = &outcome.claim else { return Vec::new() };
+    let on_the_text = claim.written().into_iter().flat_map(|statement| &statement.warnings);
+    let mut warnings: Vec<String> = on_the_text.map(|warning| warning.message.clone()).collect();
+    warnings.extend(hypotheses::warnings(outcome));
+    warnings.extend(outcome.remark.iter().map(|remark| sentence(remark, claim)));
+    warnings
+}
+
+fn sentence(remark: &Remark, claim: &Claim) -> String {
+    match remark {
+        Remark::NoRun { side, cause } => {
+            let finding = match claim.relations[0] {
+                _ if claim.is_triple => "no run from the precondition ends, so any postcondition would hold".into(),
+                Relation::Equal => "neither side has a run that ends, so nothing is compared".into(),
+                Relation::AtMost | Relation::AtLeast => {
+                    format!("the {side} side has no run that ends, so it is below any program")
+                }
+            };
+            let cause = match cause {
+                Vacuity::Loop => {
+                    "a loop never exits, and only runs that end count. To compare what it does on the way, write \
+                     `e*` for `while true { e }`"
+                }
+                Vacuity::Conditions if claim.is_triple => {
+                    "its conditions cannot all be met. If that is the point, write `{false}` as the postcondition"
+                }
+                Vacuity::Conditions => {
+                    "the conditions on the way cannot all be met. If that is the point, write `e = 0`"
+                }
+                Vacuity::Hypotheses => {
+                    "the hypotheses rule out every run. Look for a slip in them, or else write `e = 0`"
+                }
+            };
+            format!("{finding}: {cause}")
+        }
+        Remark::HoldsObserving(names) => {
+            let names: Vec<_> = names.iter().map(|name| spell_name(name, Notation::Ascii)).collect();
+            let (read, they) = if names.len() == 1 {
+                ("is read as an action", "it is a condition")
+            } else {
+                ("are read as actions", "they are conditions")
+            };
+            let (listed, joined) = (names.join(", "), names.join(","));
+            format!("{listed} {read}, and the claim holds if {they}: declare `obs {listed}`, or pass `--obs {joined}`")
+        }
+    }
+}

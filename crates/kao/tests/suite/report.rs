@@ -1,0 +1,161 @@
+//! Warnings on verdicts that mislead, and counterexamples told as runs.
+
+use kao::report::Report;
+use kao::{Checker, Outcome, Reader, Term, Theory, Trace};
+
+fn decided(theory: Theory, text: &str) -> Outcome {
+    let document = Reader::new().theory(theory).snippet(text).unwrap();
+    let statement = document.statements().last().unwrap();
+    Checker::new().check(&statement.claim(), statement.theory()).unwrap()
+}
+
+/// The theory, the claim, whether it holds, and words of one of its warnings.
+const MISLEADING: &[(Theory, &str, bool, &str)] = &[
+    (Theory::Kao, "while true { a } = while true { b }", true, "neither side has a run that ends"),
+    (Theory::Kat, "while true { a } = while true { a }", true, "a loop never exits"),
+    (Theory::Kat, "b >= p; while p | q { skip }", true, "the right side has no run that ends"),
+    (Theory::Kat, "p; a <= b given p <= q, p & q = 0", true, "the hypotheses rule out every run"),
+    (Theory::Kat, "a; p; !p <= b", true, "cannot all be met"),
+    (Theory::Ckao, "a || while true { b } <= c", true, "a loop never exits"),
+    (Theory::Ckat, "p; a; !p <= b", true, "cannot all be met"),
+    (Theory::Kat, "{p} while true { a } {q}", true, "any postcondition would hold"),
+    (Theory::Kat, "{p} a {q} given p = 0", true, "any postcondition would hold"),
+    (
+        Theory::Kao,
+        "while true { if f { break }; idle }; launch <= while !f { idle }; handle",
+        true,
+        "`break` on line 1",
+    ),
+    (Theory::Kat, "if p { return }; a = if !p { a }", false, "jumps nowhere"),
+    (Theory::Kat, "while p { if q { continue }; a } = while p { if !q { a } }", false, "jumps nowhere"),
+    (Theory::Kat, "if p { exit; }; a = if !p { a }", false, "jumps nowhere"),
+    (Theory::Ka, "a; ε = a", false, "write `1`"),
+    (Theory::Kat, "while True { a } = 0", false, "declare `obs True`"),
+    (Theory::Ka, "(0+1)*1 = (0+1)*", true, "binary strings"),
+    (Theory::Ka, "0*1* = 1*0*", true, "binary strings"),
+    (Theory::Ka, "1 0 = 0 1", true, "binary strings"),
+    (Theory::Ka, "let bits = (1 + 0)* check x; bits = x", true, "binary strings"),
+    (Theory::Kat, "a <= ⊤; a; ⊤", true, "not the greatest element"),
+    (Theory::Kat, "a; b <= ⊤", false, "write `(a + b)*`"),
+    (Theory::Kao, "act a check a <= ⊤", false, "write `(a + true)*`"),
+    (Theory::Kat, "p; q = q; p", false, "`--obs p,q`"),
+    (Theory::Kat, "p; a <= a", false, "`--obs p`"),
+    (Theory::Kao, "p <= p; p", false, "declare `obs p`"),
+];
+
+const ORDINARY: &[(Theory, &str)] = &[
+    (Theory::Kao, "a; 0 = 0"),
+    (Theory::Kao, "a; 0 = 0; b"),
+    (Theory::Kao, "0 <= a"),
+    (Theory::Kao, "p & !p = false"),
+    (Theory::Kat, "p; !p = 0"),
+    (Theory::Kat, "while true { a } = 0"),
+    (Theory::Kat, "{p} while true { a } {false}"),
+    (Theory::Kat, "{false} a {q}"),
+    (Theory::Kat, "{p} a* {p} given {p} a {p}"),
+    (Theory::Kat, "while p { a }; !p = while p { a }"),
+    (Theory::Kat, "p; while p { a } <= (p; a)*; !p"),
+    (Theory::Ka, "0* = 1"),
+    (Theory::Ka, "0; 1 = 0"),
+    (Theory::Ka, "(1 + a)* = a*"),
+    (Theory::Kat, "p ∨ ¬p = ⊤"),
+    (Theory::Kat, "if ⊤ { a } = a"),
+    (Theory::Kat, "{p} a {⊤}"),
+    (Theory::Kat, "true; a = a"),
+    (Theory::Kat, "act p, q check p; q = q; p"),
+    (Theory::Kat, "refute a; b = b; a"),
+    (Theory::Kat, "a = b"),
+    (Theory::Ka, "a; b = b; a"),
+    (Theory::Kao, "act break check break = break"),
+    (Theory::Kao, "\"return\" <= \"return\"*"),
+    (Theory::Kao, "enter; exit <= (enter + exit)*"),
+];
+
+#[test]
+fn a_verdict_that_misleads_has_a_warning() {
+    for &(theory, claim, holds, words) in MISLEADING {
+        let outcome = decided(theory, claim);
+        assert_eq!(outcome.holds(), holds, "{claim}");
+        assert!(outcome.warnings().concat().contains(words), "{claim}: {:?}", outcome.warnings());
+        assert_eq!(serde_json::json!(outcome)["warnings"], serde_json::json!(outcome.warnings()));
+    }
+}
+
+#[test]
+fn an_ordinary_claim_has_none() {
+    for &(theory, claim) in ORDINARY {
+        assert_eq!(decided(theory, claim).warnings(), [""; 0], "{claim}");
+    }
+}
+
+/// The lines of the report from the first that starts with `start`, with runs of space as one.
+fn told(theory: Theory, claim: &str, start: &str) -> Vec<String> {
+    let lines = Report::new(&decided(theory, claim)).lines();
+    let lines = lines.iter().map(|line| line.to_string().split_whitespace().collect::<Vec<_>>().join(" "));
+    lines.skip_while(|line| !line.starts_with(start)).collect()
+}
+
+#[test]
+fn a_word_is_told_in_the_claims_own_words() {
+    let claim = "act a, c let go = a\ncheck p; go; (q | r); c\n <= p; a; while p { c } + p; a; r; c";
+    let expected = [
+        "the run of the left side:",
+        "1 line 2:7 p is true",
+        "2 line 1:19 a runs",
+        "3 line 2:15 q | r is true, as q is true",
+        "4 line 2:23 c runs",
+        "the right side gets this far:",
+        "1 line 3:5 p is true",
+        "2 line 3:8 a runs",
+        "3 line 3:17 p is false",
+        "it can then only end",
+    ];
+    assert_eq!(told(Theory::Kat, claim, "the run"), expected);
+    let blocked = told(Theory::Kao, "obs p, q check p <= p & q", "the right");
+    assert_eq!(
+        blocked,
+        ["the right side can at first only go on if `p & q` (line 1:21) is true, which it is not, as q is false"]
+    );
+}
+
+#[test]
+fn a_pomset_has_a_reason() {
+    let order = told(Theory::Cka, "a || b <= a; b + b; a", "it ");
+    assert_eq!(order, ["it runs `b` (line 1:14) only after `a` (line 1:11), and the trace has them side by side"]);
+    assert_eq!(told(Theory::Cka, "a; b <= a || c", "it "), ["it can then only run `c` (line 1:14)"]);
+}
+
+#[test]
+fn built_terms_are_told_without_places() {
+    let claim = kao::Claim::at_most(Term::action("a") * Term::action("b"), Term::action("a"));
+    let text = Report::new(&Checker::new().check(&claim, Theory::Ka).unwrap()).to_string();
+    assert!(text.contains("2  b  runs") && text.ends_with("it can then only end"), "{text}");
+}
+
+/// Each corpus claim that fails is told, and the run that is told has the actions of the trace.
+#[test]
+fn every_counterexample_of_the_corpus_has_its_story() {
+    fn actions(trace: &Trace) -> Vec<String> {
+        match trace {
+            Trace::Action(name) => vec![name.to_string()],
+            Trace::Seq(parts) | Trace::Par(parts) => parts.iter().flat_map(actions).collect(),
+            _ => Vec::new(),
+        }
+    }
+    let mut stories = 0;
+    for name in ["random-sequential", "random-concurrent"] {
+        let text = std::fs::read(format!("{}/../../cases/{name}.kao", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let document = Reader::new().document(text).unwrap();
+        for statement in document.statements().filter(|statement| !statement.expects_to_hold()) {
+            let outcome = Checker::new().check(&statement.claim(), statement.theory()).unwrap();
+            let report = serde_json::json!(Report::new(&outcome).explained(true));
+            let run =
+                report["explanation"]["counterexample"]["run"].as_array().unwrap_or_else(|| panic!("{statement:?}"));
+            let ran: Vec<_> =
+                run.iter().filter(|row| row["note"] == "runs").map(|row| row["text"].as_str().unwrap()).collect();
+            assert_eq!(ran, actions(outcome.counterexample().unwrap().trace()), "{statement:?}");
+            stories += 1;
+        }
+    }
+    assert!(stories > 400);
+}
