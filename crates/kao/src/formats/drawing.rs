@@ -1,12 +1,9 @@
 //! Directed graphs as DOT and as SVG. All text is escaped, so a name is never markup.
 
-use dagre::graph::{Graph, GraphOptions};
-use dagre::layout::types::LabelPos;
-use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
-
+use super::layout::{Link, Point, lay_out};
 use crate::model::Error;
 
-/// The layout cannot be interrupted, and larger pictures are unreadable.
+/// Larger pictures are unreadable, and these bound the time and memory of the layout.
 const MAX_NODES: usize = 120;
 const MAX_EDGES: usize = 300;
 
@@ -15,6 +12,25 @@ const LETTER_WIDTH: f64 = 8.5;
 const LINE_HEIGHT: f64 = 18.0;
 const LOOP_WIDTH: f64 = 36.0;
 const MAX_LABEL: usize = 60;
+
+/// The space that a node has around its text, the size of a dot, and the gap within a double border.
+const PADDING: Point = [28.0, 18.0];
+const DOT_SIZE: f64 = 8.0;
+const DOUBLING: f64 = 7.0;
+const PAGE_MARGIN: f64 = 12.0;
+
+/// The corners of a loop, from the middle of its node's right side.
+const LOOP: [Point; 4] = [[0.0, -7.0], [28.0, -20.0], [28.0, 20.0], [0.0, 7.0]];
+
+/// The length of an arrow's head, and half its width as a share of that.
+const HEAD_LENGTH: f64 = 9.0;
+const HEAD_SPREAD: f64 = 0.4;
+
+/// How far down its line a text stands, as a share of the height.
+const BASELINE: f64 = 0.75;
+
+/// From here on, characters are as wide as two.
+const FIRST_WIDE: char = '\u{2E80}';
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Figure {
@@ -66,57 +82,35 @@ impl Drawing {
             );
             return Err(Error::new(message, "ask for DOT, and draw that with Graphviz"));
         }
-        let mut graph = Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: true });
-        let dots_first = (0..2).flat_map(|round| {
-            self.nodes.iter().enumerate().filter(move |(_, node)| (node.0 == Figure::Dot) == (round == 0))
-        });
-        for (node, (figure, text)) in dots_first {
-            let [width, height] = figure.size(text);
-            graph.set_node(node.to_string(), Some(NodeLabel { width, height, ..NodeLabel::default() }));
-        }
-        for (source, target, label) in &self.edges {
-            let [width, height] = text_size(&shortened(label));
-            // The layout keeps a loop's room free on the right of its node.
-            let width = if source == target { width + LOOP_WIDTH } else { width };
-            let label = EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
-            graph.set_edge(source.to_string(), target.to_string(), Some(label), None);
-        }
-        if !self.nodes.is_empty() {
-            dagre::layout(&mut graph, Some(LayoutOptions { nodesep: 30.0, ranksep: 40.0, ..LayoutOptions::default() }));
-        }
+        let mut nodes: Vec<(Point, f64)> = self.nodes.iter().map(|(figure, text)| (figure.size(text), 0.0)).collect();
+        let edges = self.edges.iter().map(|(source, target, label)| (*source, *target, shortened(label)));
+        let (loops, edges): (Vec<_>, Vec<_>) = edges.partition(|edge| edge.0 == edge.1);
+        loops.iter().for_each(|(node, _, label)| nodes[*node].1 = LOOP_WIDTH + text_size(label)[0]);
+        let links: Vec<Link> =
+            edges.iter().map(|&(source, target, ref label)| Link { source, target, label: text_size(label) }).collect();
+        let layout = lay_out(&nodes, &links);
 
-        let point = |x: Option<f64>, y: Option<f64>| [x.unwrap_or(0.0), y.unwrap_or(0.0)];
-        let centre = |node: usize| graph.node(&node.to_string()).map_or([0.0; 2], |placed| point(placed.x, placed.y));
         let (mut canvas, mut labels) = (Canvas::default(), Vec::new());
-        for (source, target, label) in &self.edges {
-            let label = shortened(label);
-            if source == target {
-                let ([x, y], (figure, text)) = (centre(*source), &self.nodes[*source]);
-                let x = x + figure.size(text)[0] / 2.0;
-                canvas.arrow(&[
-                    [x, y - 7.0],
-                    [x + LOOP_WIDTH - 8.0, y - 20.0],
-                    [x + LOOP_WIDTH - 8.0, y + 20.0],
-                    [x, y + 7.0],
-                ]);
-                labels.push(([x + LOOP_WIDTH + text_size(&label)[0] / 2.0, y], label));
-            } else if let Some(placed) = graph.edge(&source.to_string(), &target.to_string(), None) {
-                canvas.arrow(&placed.points.iter().map(|point| [point.x, point.y]).collect::<Vec<_>>());
-                labels.push((point(placed.x, placed.y), label));
-            }
+        for (route, (_, _, label)) in layout.routes.iter().zip(edges) {
+            canvas.arrow(&route.points);
+            labels.push((route.label, label));
+        }
+        for (node, _, label) in loops {
+            let [x, y] = layout.centres[node];
+            let x = x + nodes[node].0[0] / 2.0;
+            canvas.arrow(&LOOP.map(|[across, down]| [x + across, y + down]));
+            labels.push(([x + LOOP_WIDTH + text_size(&label)[0] / 2.0, y], label));
         }
         for (centre, label) in labels.iter().filter(|label| !label.1.is_empty()) {
             canvas.rectangle(*centre, text_size(label), "fill=\"#fff\"");
             canvas.text(*centre, label, "#1746a2");
         }
         for (node, (figure, text)) in self.nodes.iter().enumerate() {
-            canvas.figure(*figure, centre(node), text);
+            canvas.figure(*figure, layout.centres[node], text);
         }
         Ok(canvas.finish(self.title))
     }
 }
-
-type Point = [f64; 2];
 
 fn shortened(label: &str) -> String {
     let mut short: String = label.chars().take(MAX_LABEL).collect();
@@ -125,14 +119,14 @@ fn shortened(label: &str) -> String {
 }
 
 fn text_size(text: &str) -> Point {
-    let width = |line: &str| line.chars().map(|c| if c < '\u{2E80}' { 1.0 } else { 2.0 }).sum::<f64>();
+    let width = |line: &str| line.chars().map(|c| if c < FIRST_WIDE { 1.0 } else { 2.0 }).sum::<f64>();
     [text.lines().map(width).fold(0.0, f64::max) * LETTER_WIDTH, text.lines().count() as f64 * LINE_HEIGHT]
 }
 
 impl Figure {
     fn size(self, text: &str) -> Point {
         let [width, height] = text_size(text);
-        if self == Figure::Dot { [8.0; 2] } else { [width + 28.0, height + 18.0] }
+        if self == Figure::Dot { [DOT_SIZE; 2] } else { [width + PADDING[0], height + PADDING[1]] }
     }
 }
 
@@ -171,7 +165,7 @@ impl Canvas {
         };
         self.rectangle(centre, size, paint);
         if figure == Figure::Doubled {
-            self.rectangle(centre, size.map(|side| side - 7.0), "fill=\"none\" stroke=\"#334\"");
+            self.rectangle(centre, size.map(|side| side - DOUBLING), "fill=\"none\" stroke=\"#334\"");
         }
         self.text(centre, text, "#112");
     }
@@ -179,7 +173,7 @@ impl Canvas {
     fn text(&mut self, [x, y]: Point, text: &str, colour: &str) {
         let top = y - text_size(text)[1] / 2.0;
         for (index, line) in text.lines().enumerate() {
-            let y = top + (index as f64 + 0.75) * LINE_HEIGHT;
+            let y = top + (index as f64 + BASELINE) * LINE_HEIGHT;
             let line = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
             self.body += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\">{line}</text>\n");
         }
@@ -197,15 +191,22 @@ impl Canvas {
         self.body +=
             &format!("<path d=\"M {}{bends} L {}\" fill=\"none\" stroke=\"#334\"/>\n", spelled(first), spelled(tip));
         let back = [before[0] - tip[0], before[1] - tip[1]];
-        let [x, y] = back.map(|side| 9.0 * side / (back[0] * back[0] + back[1] * back[1]).sqrt().max(1e-9));
+        let [x, y] = back.map(|side| HEAD_LENGTH * side / back[0].hypot(back[1]).max(f64::EPSILON));
         let barb = |turn: f64| spelled([tip[0] + x - turn * y, tip[1] + y + turn * x]);
-        self.body += &format!("<polygon points=\"{} {} {}\" fill=\"#334\"/>\n", spelled(tip), barb(0.4), barb(-0.4));
+        self.body += &format!(
+            "<polygon points=\"{} {} {}\" fill=\"#334\"/>\n",
+            spelled(tip),
+            barb(HEAD_SPREAD),
+            barb(-HEAD_SPREAD)
+        );
     }
 
     fn finish(self, title: &str) -> String {
         let [least, most] = self.corners.unwrap_or_default();
-        let ([x, y], [width, height]) =
-            (least.map(|side| side.floor() - 12.0), [0, 1].map(|axis| (most[axis] - least[axis]).ceil() + 24.0));
+        let ([x, y], [width, height]) = (
+            least.map(|side| side.floor() - PAGE_MARGIN),
+            [0, 1].map(|axis| (most[axis] - least[axis]).ceil() + 2.0 * PAGE_MARGIN),
+        );
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{x} {y} {width} {height}\" \
              role=\"img\" font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"{FONT_SIZE}\" \

@@ -3,6 +3,7 @@
 mod automaton;
 mod certificate;
 mod drawing;
+mod layout;
 mod mata;
 mod picture;
 
