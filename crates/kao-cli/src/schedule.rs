@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, RwLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::options::Threads;
+
+/// The stack of a helper: that of the main thread.
+const STACK_BYTES: usize = 8 << 20;
 
 pub struct Scheduler<'a> {
     threads: &'a Threads,
@@ -26,7 +29,7 @@ impl<'a> Scheduler<'a> {
             // More threads than cores would only spend each other's time limits.
             let helpers = self.threads.jobs.map_or(cores, usize::from).min(cores) - 1;
             (helpers > 0)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).stack_size(8 << 20).build().ok())?
+                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).stack_size(STACK_BYTES).build().ok())?
         };
         if tasks > 1 { self.helpers.get_or_init(start).as_ref() } else { None }
     }
@@ -63,7 +66,8 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Runs one of `tasks` with a time limit and its share of the memory. If that `was_too_little`,
-    /// it runs again alone with all of it, so that the number of threads does not decide the result.
+    /// it runs again alone with all of it and its whole time, so
+    /// that the number of threads does not decide the result.
     pub fn share<R>(
         &self,
         tasks: usize,
@@ -73,14 +77,12 @@ impl<'a> Scheduler<'a> {
         let limits = &self.threads.limits;
         let Some(helpers) = self.helpers(tasks) else { return work(limits.timeout, limits.memory) };
         let sharing = self.memory.read();
-        let started = Instant::now();
         let result = work(limits.timeout, limits.memory / (helpers.current_num_threads() + 1).min(tasks));
-        let remaining = limits.timeout.saturating_sub(started.elapsed());
         drop(sharing);
         if !was_too_little(&result) {
             return result;
         }
         let _alone = self.memory.write();
-        work(remaining, limits.memory)
+        work(limits.timeout, limits.memory)
     }
 }
