@@ -1,9 +1,10 @@
 //! `kao nfa`
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::Args;
-use kao::Reader;
+use kao::{Reader, Reason};
 use kao::report::Report;
 
 use crate::diagnostic::Failure;
@@ -30,19 +31,23 @@ pub struct Nfa {
 
 pub fn run(arguments: &Nfa, output: &Output) -> Result<Status, Failure> {
     let Limits { timeout, memory } = arguments.search.threads.limits;
-    let read = |path: &Path| {
-        Reader::new()
-            .memory(memory)
-            .timeout(timeout)
-            .mata(input::read(path, memory)?)
-            .map_err(|error| Failure::of(&input::name(path), &error))
+    // One limit of time and one of memory cover reading both files and comparing them.
+    let started = Instant::now();
+    let read = |path: &Path, reader: Reader| {
+        let content = input::read(path, memory)?;
+        reader.memory(memory).timeout(timeout.saturating_sub(started.elapsed())).mata(content).map_err(|error| {
+            let is_late = matches!(error.limit(), Some(Reason::Time(_)));
+            Failure::of(&input::name(path), &if is_late { Reason::Time(timeout).into() } else { error })
+        })
     };
     output.expect_steps(1);
-    let (left, right) = match (read(&arguments.left), read(&arguments.right)) {
+    let left = read(&arguments.left, Reader::new());
+    let right = read(&arguments.right, left.iter().fold(Reader::new(), Reader::beside));
+    let (left, right) = match (left, right) {
         (Err(first), Err(second)) => return Ok(output.fail(&first).max(output.fail(&second))),
         (left, right) => (left?, right?),
     };
-    let checker = arguments.search.checker();
+    let checker = arguments.search.checker().spent(started.elapsed());
     let outcome = if arguments.subset { checker.nfa_at_most(&left, &right) } else { checker.nfa_equal(&left, &right) }?;
     output.end_progress();
     let (left, right) = (input::name(&arguments.left), input::name(&arguments.right));

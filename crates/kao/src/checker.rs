@@ -40,6 +40,12 @@ impl Checker {
         self
     }
 
+    /// Counts `time` against each claim's limit before it starts, such as the time of reading it.
+    pub fn spent(mut self, time: Duration) -> Checker {
+        self.settings.limits.spent = time;
+        self
+    }
+
     /// Sets the memory for each claim, in bytes, its terms included. At most 16 GiB are used.
     pub fn memory(mut self, bytes: usize) -> Checker {
         self.settings.limits.memory = bytes;

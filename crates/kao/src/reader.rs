@@ -24,6 +24,8 @@ use crate::model::{Claim, Document, Error, Source, Term, Undeclared};
 pub struct Reader {
     options: Options,
     timeout: Option<std::time::Duration>,
+    /// The memory of automata that were read before.
+    held: usize,
 }
 
 fn decoded(bytes: Vec<u8>) -> Result<String, Error> {
@@ -54,10 +56,16 @@ impl Reader {
         self
     }
 
-    /// Limits the reasoning that reading a `.mata` file can take, as with `%Epsilon` over bits. The
-    /// default is a minute. All other reading takes time in proportion to the input.
+    /// Limits the time for reading a `.mata` file, which takes reasoning if it has `%Epsilon` over bits.
+    /// The default is a minute. All other reading takes time in proportion to the input.
     pub fn timeout(mut self, timeout: std::time::Duration) -> Reader {
         self.timeout = Some(timeout);
+        self
+    }
+
+    /// Counts the memory of `nfa` against the limit on reading another automaton.
+    pub fn beside(mut self, nfa: &Nfa) -> Reader {
+        self.held += nfa.bytes();
         self
     }
 
@@ -87,11 +95,11 @@ impl Reader {
         Ok(Document(Source::parsed(parsed, text, true)))
     }
 
-    /// Parses an `@NFA-explicit` or `@NFA-bits` automaton.
+    /// Parses an `@NFA`, `@NFA-explicit` or `@NFA-bits` automaton.
     pub fn mata(&self, content: impl Into<Vec<u8>>) -> Result<Nfa, Error> {
         let usual = Limits::default();
         let limits = Limits { memory: self.options.memory, timeout: self.timeout.unwrap_or(usual.timeout), ..usual };
-        Nfa::read(content.into(), &limits)
+        Nfa::read(content.into(), &limits, self.held)
     }
 
     /// Parses one claim. Declarations and definitions may come before it, if it has its `check`.

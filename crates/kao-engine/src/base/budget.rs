@@ -34,6 +34,8 @@ pub type Work<T> = Result<T, Stop>;
 pub struct Limits {
     /// Its time.
     pub timeout: Duration,
+    /// The part of its time that went before it started, as on reading its input.
+    pub spent: Duration,
     /// Its memory, in bytes.
     pub memory: usize,
     /// The most threads that it may use.
@@ -46,11 +48,15 @@ pub struct Limits {
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
+const USUAL_TIME: Duration = Duration::from_secs(60);
+const USUAL_MEMORY: u64 = 4 << 30;
+const USUAL_MEMORY_IN_32_BITS: usize = 1 << 30;
+
 /// A minute, 4 GiB and one thread.
 impl Default for Limits {
     fn default() -> Limits {
-        let memory = usize::try_from(4u64 << 30).unwrap_or(1 << 30);
-        Limits { timeout: Duration::from_secs(60), memory, threads: 1, interrupt: None, progress: None }
+        let memory = usize::try_from(USUAL_MEMORY).unwrap_or(USUAL_MEMORY_IN_32_BITS);
+        Limits { timeout: USUAL_TIME, spent: Duration::ZERO, memory, threads: 1, interrupt: None, progress: None }
     }
 }
 
@@ -61,6 +67,7 @@ impl fmt::Debug for Limits {
     }
 }
 
+/// The units of work between two looks at the clock.
 const LOOK_EVERY: u64 = 1 << 14;
 
 /// States, sets and guards are numbered in 31 bits, which no search exceeds within this much.
@@ -107,7 +114,8 @@ impl Budget {
     /// WebAssembly has no clock, so time is estimated from work.
     #[cfg(target_family = "wasm")]
     pub fn elapsed(&self) -> Duration {
-        Duration::from_nanos(self.work().saturating_mul(8))
+        const NANOSECONDS_A_UNIT: u64 = 8;
+        Duration::from_nanos(self.work().saturating_mul(NANOSECONDS_A_UNIT))
     }
 
     /// The units of work so far.
@@ -133,7 +141,7 @@ impl Budget {
     pub fn look(&self) -> Work<()> {
         self.next_look.set(0);
         self.reserve(0)?;
-        if self.elapsed() >= self.limits.timeout {
+        if self.elapsed().saturating_add(self.limits.spent) >= self.limits.timeout {
             return Err(Stop::Time);
         }
         if self.limits.interrupt.as_ref().is_some_and(|interrupt| interrupt()) {
@@ -151,6 +159,11 @@ impl Budget {
         if let Some(listener) = &self.limits.progress {
             listener(&text());
         }
+    }
+
+    /// The memory that is left.
+    pub fn room(&self) -> usize {
+        self.limits.memory.saturating_sub(self.bytes.get())
     }
 
     /// Fails unless `bytes` more would fit. For use before one large allocation.
@@ -187,8 +200,9 @@ impl Budget {
         (self.limits.threads > 1 && self.allowance.get() == u64::MAX && cores() > 1).then(|| {
             let (over, outer) = (over.clone(), self.limits.interrupt.clone());
             Limits {
-                timeout: self.limits.timeout.saturating_sub(self.elapsed()),
-                memory: self.limits.memory.saturating_sub(self.bytes.get()) / 2,
+                timeout: self.limits.timeout,
+                spent: self.limits.spent.saturating_add(self.elapsed()),
+                memory: self.room() / 2,
                 threads: 1,
                 progress: None,
                 interrupt: Some(Arc::new(move || {

@@ -44,6 +44,50 @@ fn explicit_files_mean_what_the_format_says() {
 }
 
 #[test]
+fn files_are_read_as_people_have_them() {
+    let named = |lines: &str, meaning| {
+        assert_means(&format!("@NFA-explicit\n{lines}"), meaning);
+        assert_means(&format!("@NFA#old\n{lines}"), meaning);
+    };
+    named("%Initial q0\n%Final q1#the end\nq0 a q1#q2\nq0 a q0# q1", "a; a*");
+    named("%Nodes-enum\n%Origin hand, C:\\x [1]\n%Name\n%Initial q0\n%Final q1\nq0 a q1", "a");
+    named("%Alphabet 0 1\n%States 0 1 2\n%Initial 0\n%Final 1\n0 0 1\n1 2 1\n0 !0 1", r#"("0" + "1" + "2"); "2"*"#);
+    named("%InitialStates (s u)\n%Finals t\ns a & t\nu b & t\nt & t\nu \\false", r#"(a + b); "&"*"#);
+    named("%Initial true\n%Final 1,2\ntrue \\n 1,2\n1,2 \"\\t\" 1,2", r#"$"\\n"; $"\\t"*"#);
+    let bits = |lines: &str, meaning| assert_means(&format!("@NFA-bits\n%Initial q0\n{lines}"), meaning);
+    bits("%Final q1\nq0 a1 & q1\nq1 a1 & q1\nq0 (a2 | a3)&q1", "(a1 | a2 | a3); (!!a1)*");
+    bits("%Final !q0\nq0 a1 q1\nq1 \\false \\true\nq1 a1 \\false\nq2 \\false & \\true", "!!a1");
+    let latin = b"# caf\xe9\n@NFA\n%Initial s # \xe9\n%Final s\n";
+    assert!(
+        Checker::new()
+            .nfa_equal(&Reader::new().mata(*latin).unwrap(), &nfa("@NFA\n%Initial s\n%Final s"))
+            .unwrap()
+            .holds()
+    );
+    assert!(Reader::new().mata(*b"@NFA\ns \"#\xe9\" t").is_err());
+}
+
+#[test]
+fn what_is_written_avoids_what_mata_misreads() {
+    let odd = term(r#"while !"x y" | "!z" { next; ext }"#);
+    let written = Checker::new().automaton(&odd, kao::Theory::Kao, Form::Minimal).unwrap().to_mata();
+    assert!(written.contains("\n%Nodes-enum\n") && written.contains(r#"! "x y""#), "{written}");
+    assert!(!written.contains("!\"") && !written.contains("\"!"), "{written}");
+    let outcome = Checker::new().nfa_equal(&nfa(&written), &nfa("@NFA")).unwrap();
+    assert!(outcome.counterexample().unwrap().observables().iter().any(|name| &**name == "!z"));
+}
+
+#[test]
+fn an_automaton_that_is_kept_counts_against_the_next() {
+    let edges: String = (0..50_000).map(|n| format!("{} a {}\n", n % 251, n % 241)).collect();
+    let (text, reader) = (format!("@NFA\n{edges}"), Reader::new().memory(2 << 20));
+    let first = reader.mata(text.as_str()).unwrap();
+    assert!(reader.beside(&first).mata(text).unwrap_err().message().contains("memory limit of 2 MiB"));
+    let one_line = format!("@NFA\n%Final{}", " s".repeat(200_000));
+    assert!(Reader::new().memory(2 << 20).mata(one_line).unwrap_err().message().contains("memory limit"));
+}
+
+#[test]
 fn bit_files_mean_what_the_format_says() {
     let means = |lines: &str, meaning| assert_means(&format!("@NFA-bits\n%Initial s\n%Final t\n{lines}"), meaning);
     means("s (p&!q)|r&q t\nt \\true t\nt \\false s", "(p & !q | r & q); true*");
@@ -78,12 +122,20 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         (explicit("s a&b t"), "conjunction"),
         (explicit("s \\min t"), "escape"),
         (explicit("s \"a t"), "quoted name"),
-        (explicit("s b t\n%Alphabet-enum a"), "`b` is not in"),
+        (explicit("%Fianl s"), "`%Final`"),
+        (explicit("%Accepting s"), "no `%Final`"),
+        (explicit("%Levels s:0"), "transducers"),
+        (explicit("s a \\true"), "alternating"),
+        (bits("s b t\n%Alphabet-enum a"), "`b` is not in"),
+        (bits("s n t\n%Nodes-enum n"), "is a node"),
+        (bits("s a | b & t"), "alternation"),
+        (bits("s a & q1 & q2"), "alternation"),
+        (bits("s a & (q1 | q2)"), "alternation"),
         (bits("s a & t u"), "alternation"),
         (bits("s true t"), "bare word"),
-        (bits("n1 a & b"), "not well formed"),
+        (bits("n1 a & b"), "not complete"),
         (bits("s (a t"), "not well formed"),
-        (bits("(s,t) a t"), "not well formed"),
+        (bits("(s,t) a t"), "expected a state"),
     ];
     for (text, words) in cases {
         let error = Reader::new().mata(text.as_str()).map(drop).unwrap_err();

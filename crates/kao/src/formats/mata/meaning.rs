@@ -7,8 +7,17 @@ use kao_engine::guards::{Evaluator, Gates, Guards, Translator};
 use kao_engine::machine::{Graph, Mark};
 use kao_syntax::{NameId, Node, Operator, SyntaxError, TermId, Terms};
 
-use super::read::{File, Formula};
+use super::file::{File, Formula, Marking, shown};
 use super::tokens::Parsed;
+
+/// The memory of a label's list of marks, of a mark in it, and of an edge.
+const MARKS_BYTES: usize = 24;
+const MARK_BYTES: usize = 16;
+const EDGE_BYTES: usize = size_of::<[u32; 3]>();
+
+/// The work of finding a label's symbols, and for each of them.
+const LABEL_WORK: usize = 10;
+const SYMBOL_WORK: usize = 4;
 
 /// The names in `names`, or if `complemented` all others.
 #[derive(Clone, Default)]
@@ -60,10 +69,10 @@ fn select(terms: &Terms, formula: TermId) -> Option<Selection> {
 
 impl File {
     /// The initial or the accepting states.
-    fn marked_states(&self, which: usize) -> Parsed<Vec<u32>> {
+    fn marked_states(&self, marking: &Marking) -> Parsed<Vec<u32>> {
         // The union of the formulas: the states that one selects, and all but those that each leaves out.
-        let (mut states, mut left_out) = (self.listed[which].clone(), None::<BTreeSet<u32>>);
-        for formula in &self.described[which] {
+        let (mut states, mut left_out) = (marking.listed.clone(), None::<BTreeSet<u32>>);
+        for formula in &marking.described {
             let selection = select(&self.state_terms, formula.term).ok_or_else(|| {
                 SyntaxError::new(
                     formula.span,
@@ -113,8 +122,8 @@ impl File {
         let (mut silent, mut all, mut account) = (BTreeSet::new(), Vec::new(), budget.account());
         for (place, &formula) in self.epsilons.iter().chain(&self.labels).enumerate() {
             let symbols = self.symbols(formula)?;
-            account.add(24 + 16 * symbols.len());
-            if let Err(stop) = budget.spend(10 + 4 * symbols.len()) {
+            account.add(MARKS_BYTES + MARK_BYTES * symbols.len());
+            if let Err(stop) = budget.spend(LABEL_WORK + SYMBOL_WORK * symbols.len()) {
                 return Ok(Err(stop));
             } else if place < self.epsilons.len() {
                 silent.extend(symbols);
@@ -163,8 +172,17 @@ impl File {
 
     pub fn into_graph(mut self, budget: &Budget) -> Parsed<Work<(Terms, Graph)>> {
         self.state_terms.names.ids().for_each(|name| _ = self.states.intern(self.state_terms.names.text(name)));
-        let (initial, accepting) = (self.marked_states(0)?, self.marked_states(1)?);
-        self.check_names()?;
+        let (initial, accepting) = (self.marked_states(&self.initial)?, self.marked_states(&self.accepting)?);
+        self.check_states(&initial, &accepting)?;
+        self.check_labels()?;
+        if let (Some(alphabet), false) = (&mut self.alphabet, self.is_bits) {
+            // Mata takes a symbol that the list leaves out, so it belongs to the alphabet too.
+            let silent = names_in(&self.terms, &self.epsilons);
+            let used = names_in(&self.terms, &self.labels);
+            *alphabet = Vec::from_iter(&BTreeSet::from_iter(alphabet.drain(..)) | &(&used - &silent));
+        }
+        let mut account = budget.account();
+        account.set(self.bytes());
         let marks = if self.is_bits { self.bit_marks(budget) } else { self.explicit_marks(budget)? };
         Ok(marks.and_then(|marks| {
             let mut graph = Graph {
@@ -179,7 +197,7 @@ impl File {
                     .iter()
                     .scan(0, |end, marks| Some(std::mem::replace(end, *end + marks.len() as u32)))
                     .collect();
-                budget.reserve(graph.edges.iter().map(|edge| 12 * marks[edge[1] as usize].len()).sum())?;
+                budget.reserve(graph.edges.iter().map(|edge| EDGE_BYTES * marks[edge[1] as usize].len()).sum())?;
                 let each = |&[source, label, target]: &[u32; 3]| {
                     let start = starts[label as usize];
                     (start..start + marks[label as usize].len() as u32).map(move |mark| [source, mark, target])
@@ -190,46 +208,58 @@ impl File {
         }))
     }
 
-    /// Refuses a state or symbol that an enumeration leaves out, and a state among the bits of a label.
-    fn check_names(&self) -> Parsed<()> {
+    /// Refuses a state that an enumeration leaves out, and a target that may be a symbol.
+    fn check_states(&self, initial: &[u32], accepting: &[u32]) -> Parsed<()> {
         if let Some((span, listed)) = &self.enumerated {
             let listed = BTreeSet::from_iter(listed);
-            if let Some(other) = self.states.ids().find(|state| !listed.contains(&(state.index() as u32))) {
-                let shown: String = self.states.text(other).chars().take(40).collect();
-                return Err(SyntaxError::new(
-                    *span,
-                    format!("the state `{shown}` is used, and is not listed here"),
-                    "add it, or mend its spelling",
-                ));
-            }
+            let other = self.states.ids().find(|state| !listed.contains(&(state.index() as u32)));
+            return other.map_or(Ok(()), |other| {
+                let message = format!("the state `{}` is used, and is not listed here", shown(self.states.text(other)));
+                Err(SyntaxError::new(*span, message, "add it, or mend its spelling"))
+            });
         }
-        let known = self.alphabet.as_ref().map(|alphabet| {
-            let silent = self.terms.subterms(&self.epsilons.iter().map(|epsilon| epsilon.term).collect::<Vec<_>>());
-            let silent = silent
-                .into_iter()
-                .filter_map(|term| if let Node::Observable(name) = self.terms.node(term) { Some(name) } else { None });
-            BTreeSet::from_iter(alphabet.iter().copied().chain(silent))
-        });
+        if self.odd_targets.is_empty() {
+            return Ok(());
+        }
+        let sources = self.edges.iter().map(|edge| &edge[0]);
+        let certain = BTreeSet::from_iter(sources.chain(initial).chain(accepting));
+        self.odd_targets.iter().find(|(state, _)| !certain.contains(state)).map_or(Ok(()), |&(_, span)| {
+            let help = "end the line with its target, or leave out the `&` before a target";
+            Err(SyntaxError::new(span, "this transition is not complete, or its target is no state elsewhere", help))
+        })
+    }
+
+    /// Refuses a bit that an enumeration leaves out, and a state or a node in a label.
+    fn check_labels(&self) -> Parsed<()> {
+        let known =
+            self.alphabet.as_ref().filter(|_| self.is_bits).map(|alphabet| {
+                BTreeSet::from_iter(alphabet.iter().copied().chain(names_in(&self.terms, &self.epsilons)))
+            });
+        let rename = "give the variable another name";
         let problem = |name: NameId| match &known {
+            _ if self.nodes.find(self.terms.names.text(name)).is_some() => {
+                Some(("is a node, and nodes belong to alternation, which is not supported", rename))
+            }
             Some(known) if !known.contains(&name) => Some(("is not in `%Alphabet-enum`", "add it there")),
-            None if self.is_bits && self.states.find(self.terms.names.text(name)).is_some() => Some((
-                "is a state, and a state in a label is alternation, which is not supported",
-                "give the variable another name",
-            )),
+            None if self.is_bits && self.states.find(self.terms.names.text(name)).is_some() => {
+                Some(("is a state, and a state in a label is alternation, which is not supported", rename))
+            }
             _ => None,
         };
         let Some((name, (message, help))) = self.terms.names.ids().find_map(|name| Some((name, problem(name)?))) else {
             return Ok(());
         };
-        let has_it = |label: &&Formula| {
-            self.terms.subterms(&[label.term]).iter().any(|&term| self.terms.node(term) == Node::Observable(name))
-        };
-        let shown: String = self.terms.names.text(name).chars().take(40).collect();
-        self.labels
-            .iter()
-            .find(has_it)
-            .map_or(Ok(()), |label| Err(SyntaxError::new(label.span, format!("`{shown}` {message}"), help)))
+        let label = self.labels.iter().find(|label| names_in(&self.terms, &[**label]).contains(&name));
+        let message = format!("`{}` {message}", shown(self.terms.names.text(name)));
+        label.map_or(Ok(()), |label| Err(SyntaxError::new(label.span, message, help)))
     }
+}
+
+/// The symbols or bits that `formulas` mention.
+fn names_in(terms: &Terms, formulas: &[Formula]) -> BTreeSet<NameId> {
+    let parts = terms.subterms(&formulas.iter().map(|formula| formula.term).collect::<Vec<_>>());
+    let name = |term| if let Node::Observable(name) = terms.node(term) { Some(name) } else { None };
+    parts.into_iter().filter_map(name).collect()
 }
 
 /// `formula` with each of `names` false.

@@ -1,5 +1,7 @@
 //! Automata in the `.mata` format.
 
+mod file;
+mod keys;
 mod meaning;
 mod nfa;
 mod read;

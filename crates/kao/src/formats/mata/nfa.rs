@@ -34,15 +34,24 @@ pub struct Nfa {
 }
 
 impl Nfa {
-    pub(crate) fn read(content: Vec<u8>, limits: &Limits) -> Result<Nfa, Error> {
-        let text = kao_syntax::decode(content).map_err(|(text, error)| Error::at(&text, *error))?;
-        let file = read::read(&text, limits.memory).map_err(|error| Error::at(&text, *error))?;
+    /// Reads a file, beside `held` bytes that count against the limit too.
+    pub(crate) fn read(content: Vec<u8>, limits: &Limits, held: usize) -> Result<Nfa, Error> {
+        let budget = Budget::new(limits);
+        let mut account = budget.account();
+        account.set(held);
+        let text = decode(content)?;
+        let file = read::read(&text, &budget).map_err(|error| Error::at(&text, *error))?;
+        let file = file.map_err(|stop| budget.reason(stop))?;
+        account.add(text.len());
         let (has_bits, has_actions) = (file.is_bits, !file.is_bits || file.actions.is_some());
         let has_numbers = file.has_numbers;
-        let budget = Budget::new(limits);
         let graph = file.into_graph(&budget).map_err(|error| Error::at(&text, *error))?;
         let (terms, graph) = graph.map_err(|stop| budget.reason(stop))?;
         Ok(Nfa { terms, graph: Arc::new(graph), has_bits, has_actions, has_numbers })
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.terms.bytes() + size_of_val(&self.graph.edges[..]) + size_of_val(&self.graph.marks[..])
     }
 
     pub(crate) fn relate(settings: &Settings, left: &Nfa, relation: Relation, right: &Nfa) -> Result<Outcome, Error> {
@@ -57,6 +66,12 @@ impl Nfa {
         }
         let theory = if left.has_bits || right.has_bits { Theory::Wkao } else { Theory::Ka };
         let budget = Budget::new(&settings.limits);
+        let mut account = budget.account();
+        // The arenas of both automata, and the one that joins them.
+        account.set(2 * (left.terms.bytes() + right.terms.bytes()));
+        if let Err(stop) = budget.reserve(0) {
+            return Ok(Outcome::new(Err(stop), theory, &budget));
+        }
         let mut terms = left.terms.clone();
         let tests: Vec<TermId> = right
             .graph
@@ -83,4 +98,18 @@ impl Nfa {
             claim.decide(theory, Effort { algorithm: settings.algorithm, wanted: Wanted::Verdict, budget: &budget });
         Ok(Outcome::new(found.map(|evidence| (evidence.into(), Usage::default())), theory, &budget))
     }
+}
+
+/// The text of a file. Its comments may be in any encoding, as Mata never looks at them.
+fn decode(mut content: Vec<u8>) -> Result<String, Error> {
+    let is_wide = content.first_chunk::<4>().is_some_and(|start| start.contains(&0) || start.contains(&0xFF));
+    if !is_wide && memchr::memchr(b'#', &content).is_some() && str::from_utf8(&content).is_err() {
+        for line in content.split_mut(|byte| matches!(byte, b'\n' | b'\r')) {
+            // After a quote, a `#` may be part of a name.
+            if let Some(start) = memchr::memchr2(b'#', b'"', line).filter(|&start| line[start] == b'#') {
+                line[start..].iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
+            }
+        }
+    }
+    kao_syntax::decode(content).map_err(|(text, error)| Error::at(&text, *error))
 }

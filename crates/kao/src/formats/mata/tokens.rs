@@ -25,52 +25,85 @@ impl Token<'_> {
     pub fn name(&self) -> Option<&str> {
         if let Kind::Name(name, _) = &self.kind { Some(name) } else { None }
     }
+
+    /// Its name, if that was written without quotes.
+    pub fn bare_name(&self) -> Option<&str> {
+        if let Kind::Name(name, false) = &self.kind { Some(name) } else { None }
+    }
+
+    pub fn is(&self, operator: char) -> bool {
+        matches!(self.kind, Kind::Operator(own) if own == operator)
+    }
+}
+
+/// The text of `tokens`, which are not empty.
+pub(super) fn span(tokens: &[Token]) -> Span {
+    Span::new(tokens[0].span.start, tokens[tokens.len() - 1].span.end)
 }
 
 /// Reads the line that starts at `at`, with its continuations, and returns where the next starts.
-pub(super) fn line<'a>(text: &'a str, mut at: usize, tokens: &mut Vec<Token<'a>>) -> Parsed<usize> {
+/// `None` if it has more than `most` tokens.
+pub(super) fn line<'a>(
+    text: &'a str,
+    mut at: usize,
+    tokens: &mut Vec<Token<'a>>,
+    most: usize,
+) -> Parsed<Option<usize>> {
     tokens.clear();
     while let Some(character) = text[at..].chars().next() {
-        let (rest, span) = (&text[at..], Span::new(at, at + character.len_utf8()));
-        let word = || {
-            &rest[..rest[span.end - at..]
-                .find(|c| is_space(c) || "&|!()\"\\".contains(c))
-                .map_or(rest.len(), |end| end + span.end - at)]
-        };
+        let rest = &text[at..];
         let (kind, length) = match character {
-            _ if ends_line(character) => return Ok(span.end),
-            _ if is_space(character) => (None, character.len_utf8()),
-            '#' => (None, rest.find(ends_line).unwrap_or(rest.len())),
+            ' ' => (None, 1),
             '&' | '|' | '!' | '(' | ')' => (Some(Kind::Operator(character)), 1),
+            '#' => (None, rest.find(ends_line).unwrap_or(rest.len())),
             '"' => quoted(rest).map(|(name, length)| (Some(Kind::Name(name, true)), length)).ok_or_else(|| {
                 SyntaxError::new(
-                    span,
+                    Span::new(at, at + 1),
                     "this quoted name is not well formed",
                     r#"end it with `"` on the same line; its escapes are \" and \\"#,
                 )
             })?,
-            '\\' => match (word(), rest[1..].trim_start_matches(|c| is_space(c) && !ends_line(c))) {
-                ("\\true" | "\\false", _) => (Some(Kind::Constant(word() == "\\true")), word().len()),
-                (_, after) if after.chars().next().is_none_or(ends_line) => {
-                    let end =
-                        if after.starts_with("\r\n") { 2 } else { after.chars().next().map_or(0, char::len_utf8) };
-                    (None, rest.len() - after.len() + end)
-                }
-                (word, _) => {
-                    let help = r"only `\true`, `\false` and a `\` that ends a line are read; quote a name with special characters";
-                    return Err(SyntaxError::new(Span::new(at, at + word.len()), "this escape is not supported", help));
-                }
+            _ if ends_line(character) => return Ok(Some(at + character.len_utf8())),
+            _ if is_space(character) => (None, character.len_utf8()),
+            _ => match (continuation(rest), word(rest)) {
+                (Some(length), _) => (None, length),
+                (None, word @ (r"\true" | r"\false")) => (Some(Kind::Constant(word == r"\true")), word.len()),
+                (None, word) => (Some(Kind::Name(word.into(), false)), word.len()),
             },
-            _ => (Some(Kind::Name(word().into(), false)), word().len()),
         };
-        tokens.extend(kind.map(|kind| Token { kind, span: Span::new(at, at + length) }));
+        if let Some(kind) = kind {
+            if tokens.len() == most {
+                return Ok(None);
+            }
+            tokens.push(Token { kind, span: Span::new(at, at + length) });
+        }
         at += length;
     }
-    Ok(at)
+    Ok(Some(at))
+}
+
+/// The length up to the next line, if `text` starts with the `\` that joins it to this one.
+#[inline]
+fn continuation(text: &str) -> Option<usize> {
+    let after = text.strip_prefix('\\')?.trim_start_matches(|c| is_space(c) && !ends_line(c));
+    let end = if after.starts_with("\r\n") { 2 } else { after.chars().next().map_or(0, char::len_utf8) };
+    after.chars().next().is_none_or(ends_line).then_some(text.len() - after.len() + end)
+}
+
+/// The name without quotes that `text` starts with.
+#[inline]
+fn word(text: &str) -> &str {
+    let ends = |&(at, character): &(usize, char)| match character {
+        '0'..='9' | 'a'..='z' => false,
+        '&' | '|' | '!' | '(' | ')' | '"' | '#' => true,
+        '\\' => continuation(&text[at..]).is_some(),
+        _ => is_space(character),
+    };
+    &text[..text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)]
 }
 
 /// The name in the quotes that `text` starts with, and the length of the whole.
-fn quoted(text: &str) -> Option<(Cow<'_, str>, usize)> {
+fn quoted<'a>(text: &'a str) -> Option<(Cow<'a, str>, usize)> {
     let (mut name, mut rest) = (String::new(), &text[1..]);
     loop {
         let (plain, special) = rest.split_at(rest.find(|c| c == '"' || c == '\\' || ends_line(c))?);
@@ -79,13 +112,17 @@ fn quoted(text: &str) -> Option<(Cow<'_, str>, usize)> {
             return Some((name.into(), text.len() - special.len() + 1));
         }
         rest = special.strip_prefix('\\')?;
-        if let Some((number, after)) = rest.strip_prefix("u{").and_then(|escape| escape.split_once('}')) {
-            name.push(char::from_u32(u32::from_str_radix(number, 16).ok()?)?);
-            rest = after;
-        } else {
-            name.push(rest.chars().next().filter(|&c| c == '"' || c == '\\')?);
-            rest = &rest[1..];
-        }
+        let digits = |escape: &'a str| escape.split_at(escape.bytes().take_while(u8::is_ascii_hexdigit).count());
+        let numbered = rest.strip_prefix("u{").map(digits).and_then(|(number, after)| {
+            Some((char::from_u32(u32::from_str_radix(number, 16).ok()?)?, after.strip_prefix('}')?))
+        });
+        let character;
+        (character, rest) = match rest.chars().next()? {
+            special @ ('"' | '\\') => (special, &rest[1..]),
+            // As in Mata, any other backslash stands for itself.
+            _ => numbered.unwrap_or(('\\', rest)),
+        };
+        name.push(character);
     }
 }
 
@@ -98,7 +135,8 @@ pub(super) fn formula(tokens: &[Token], terms: &mut Terms) -> Parsed<TermId> {
         disjuncts: Vec<TermId>,
     }
     let end_conjunction = |group: &mut Group, terms: &mut Terms| {
-        group.disjuncts.push(terms.apply(Operator::And, &std::mem::take(&mut group.conjuncts)));
+        group.disjuncts.push(terms.apply(Operator::And, &group.conjuncts));
+        group.conjuncts.clear();
     };
     let malformed = |span| {
         SyntaxError::new(

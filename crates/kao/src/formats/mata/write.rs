@@ -25,12 +25,12 @@ impl Automaton {
 
         // As a vector of bits, a letter has one action true or none, and with an action no observable.
         let all_but = |own: Option<NameId>| {
-            actions.iter().filter(move |&&other| Some(other) != own).map(|&other| format!("!{}", name(other)))
+            actions.iter().filter(move |&&other| Some(other) != own).map(|&other| negated(&name(other)))
         };
         let conjunction = |first: String, others: Vec<String>| [vec![first], others].concat().join(" & ");
         let observe = |guard: TermId| conjunction(self.mata_formula(guard), all_but(None).collect());
         let act = |action: NameId| {
-            let others = all_but(Some(action)).chain(self.observables.iter().map(|&other| format!("!{}", name(other))));
+            let others = all_but(Some(action)).chain(self.observables.iter().map(|&other| negated(&name(other))));
             if bits { conjunction(name(action), others.collect()) } else { name(action) }
         };
 
@@ -65,6 +65,10 @@ impl Automaton {
                 actions.iter().map(|&action| format!(" {}", name(action))).collect::<String>()
             );
         }
+        // Mata takes a word that starts with `n` for a node and drops that letter, unless nodes are listed.
+        if bits && actions.iter().chain(&self.observables).any(|&name| self.terms.names.text(name).starts_with('n')) {
+            text += "%Nodes-enum\n";
+        }
         text += &format!("%States-enum{}\n", list((0..count).collect()));
         text += &format!(
             "%Initial{}\n",
@@ -78,7 +82,10 @@ impl Automaton {
         while let Some(next) = pending.pop() {
             match next.map(|term| self.terms.node(term)) {
                 Err(punctuation) => text += punctuation,
-                Ok(Node::Observable(name)) => text += &mata_name(self.terms.names.text(name)),
+                Ok(Node::Observable(name)) => {
+                    let name = mata_name(self.terms.names.text(name));
+                    text += &if text.ends_with('!') { format!("{}{name}", gap_before(&name)) } else { name };
+                }
                 Ok(Node::Not(inner)) => pending.extend([Ok(inner), Err("!")]),
                 Ok(node @ (Node::And(parts) | Node::Or(parts))) => {
                     let joint = if matches!(node, Node::And(_)) { " & " } else { " | " };
@@ -93,11 +100,22 @@ impl Automaton {
     }
 }
 
+/// Mata refuses a quote that directly follows `!`.
+fn gap_before(name: &str) -> &'static str {
+    if name.starts_with('"') { " " } else { "" }
+}
+
+fn negated(name: &str) -> String {
+    format!("!{}{name}", gap_before(name))
+}
+
 fn mata_name(name: &str) -> String {
     if !matches!(name, "" | "true" | "false") && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
         return name.into();
     }
-    let escaped = name.chars().map(|c| match c {
+    let escaped = name.char_indices().map(|(at, c)| match c {
+        // Mata drops the quotes, and would then see an operator or a constant.
+        '&' | '|' | '!' | '(' | ')' | '\\' if at == 0 => c.escape_unicode().to_string(),
         '"' | '\\' => format!("\\{c}"),
         _ if kao_syntax::is_unprintable(c) => c.escape_unicode().to_string(),
         _ => c.to_string(),
