@@ -44,7 +44,9 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<Status, Failure> {
     let work = |&theory: &_| {
         scheduler.share(
             theories.len(),
-            |time, memory| arguments.search.checker().timeout(time).memory(memory).compare(&left, &right, theory),
+            |time, memory| {
+                output.watching(arguments.search.checker().timeout(time).memory(memory)).compare(&left, &right, theory)
+            },
             lacked_memory,
         )
     };

@@ -13,6 +13,9 @@ use crate::output::{Output, json_line};
 use crate::render;
 use crate::status::Status;
 
+/// The traces that are written in one go.
+const TRACES_AT_ONCE: usize = 256;
+
 #[derive(Args)]
 pub struct Subject {
     /// The term, such as 'while p { a }'
@@ -181,11 +184,12 @@ pub fn automaton(arguments: &Automaton, output: &Output) -> Result<Status, Failu
         return Err(Failure::new("", "--json and --format ask for different outputs", "leave one of them out"));
     }
     let (term, theory) = subject.term(output)?;
-    let automaton = subject.limits.checker().automaton(&term, theory, arguments.form)?.notation(subject.notation);
+    let (checker, started) = (subject.limits.checker(), std::time::Instant::now());
+    let automaton = checker.automaton(&term, theory, arguments.form)?.notation(subject.notation);
     let text = match format {
         Export::Dot => automaton.to_dot(),
         Export::Svg => automaton.to_svg()?,
-        Export::Mata => automaton.to_mata(),
+        Export::Mata => checker.spent(started.elapsed()).mata(&automaton)?,
         Export::Json => json_line(&automaton),
     };
     output.end_progress();
@@ -198,7 +202,7 @@ pub fn traces(arguments: &Traces, output: &Output) -> Result<Status, Failure> {
     let (term, theory) = subject.term(output)?;
     let found = subject.limits.checker().traces(&term, theory, arguments.count)?;
     output.end_progress();
-    for chunk in found.traces.chunks(256) {
+    for chunk in found.traces.chunks(TRACES_AT_ONCE) {
         let line = |trace| subject.text(Sheet::trace(trace, &found.observables), output);
         output.print(&chunk.iter().map(line).collect::<String>());
     }

@@ -9,6 +9,7 @@ mod diagnostic;
 mod diff;
 mod input;
 mod manual;
+mod memory;
 mod nfa;
 mod options;
 mod output;
@@ -24,6 +25,9 @@ use clap::Parser;
 
 use arguments::{Arguments, Command};
 use output::Output;
+
+#[global_allocator]
+static HEAP: memory::Heap = memory::Heap;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use kao::{Reader, Reason};
 use kao::report::Report;
+use kao::{Reader, Reason};
 
 use crate::diagnostic::Failure;
 use crate::options::{Limits, Search};
@@ -47,7 +47,7 @@ pub fn run(arguments: &Nfa, output: &Output) -> Result<Status, Failure> {
         (Err(first), Err(second)) => return Ok(output.fail(&first).max(output.fail(&second))),
         (left, right) => (left?, right?),
     };
-    let checker = arguments.search.checker().spent(started.elapsed());
+    let checker = output.watching(arguments.search.checker().spent(started.elapsed()));
     let outcome = if arguments.subset { checker.nfa_at_most(&left, &right) } else { checker.nfa_equal(&left, &right) }?;
     output.end_progress();
     let (left, right) = (input::name(&arguments.left), input::name(&arguments.right));

@@ -123,5 +123,5 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 fn mebibytes(text: &str) -> Result<usize, &'static str> {
     let mebibytes = text.parse::<NonZeroUsize>().map_err(|_| "give a whole number of MiB above 0, such as 512")?;
-    Ok(mebibytes.get().saturating_mul(1 << 20))
+    Ok(crate::memory::prepare(mebibytes.get().saturating_mul(1 << 20)))
 }

@@ -17,7 +17,10 @@ use crate::status::Status;
 const CLOSED_PIPE: i32 = 141;
 
 /// Work that ends sooner than this shows no progress.
-const PATIENCE: Duration = Duration::from_millis(400);
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// The time between two drawings of the progress.
+const TICK: Duration = Duration::from_millis(120);
 
 pub struct Output {
     pub json: bool,
@@ -100,7 +103,7 @@ impl Output {
                         && !*over
                     {
                         bar.set_draw_target(ProgressDrawTarget::stderr());
-                        bar.enable_steady_tick(Duration::from_millis(120));
+                        bar.enable_steady_tick(TICK);
                     }
                 });
                 progress
@@ -112,7 +115,7 @@ impl Output {
     /// `checker`, with word of what it is trying beside the progress that a terminal shows.
     pub fn watching(&self, checker: Checker) -> Checker {
         let Some(bar) = self.bar().cloned() else { return checker };
-        checker.progress(move |text| bar.set_message(text.to_owned()))
+        checker.progress(move |text| bar.set_message(kao_syntax::printable(text).to_string()))
     }
 
     pub fn step_done(&self) {

@@ -192,6 +192,12 @@ impl Checker {
         paper::automaton(&self.settings, term, theory, form)
     }
 
+    /// [`Automaton::to_mata`] within the limits.
+    pub fn mata(&self, automaton: &Automaton) -> Result<String, Error> {
+        let budget = Budget::new(&self.settings.limits);
+        automaton.mata_within(&budget).map_err(|stop| budget.reason(stop).into())
+    }
+
     /// Decides `claim` as the paper does by hand, and keeps every step. For `<=` and `>=` only
     /// one half of each pair's equation is asked for.
     ///

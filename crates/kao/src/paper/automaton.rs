@@ -13,6 +13,10 @@ use crate::model::{Error, Lowered, Term};
 /// More factors than any label shows, so that a long sequence is not copied for each state.
 const LABEL_FACTORS: usize = 100;
 
+/// What a transition and a term of a state count for, with the text that they are about to be written as.
+const TRANSITION_ROOM: usize = 8;
+const LABEL_ROOM: usize = 8;
+
 /// Which automaton of a term is wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -89,9 +93,10 @@ fn finish(mut bench: Workbench, drafts: Vec<Draft>, theory: Theory, form: Form) 
         for (action, guard, target) in draft.edges {
             let guard = (action.is_none() || guard != Guard::TRUE).then(|| bench.formula(guard)).transpose()?;
             transitions.push(Transition { source, target, guard, action });
-            bench.keep(8)?;
+            bench.keep(TRANSITION_ROOM)?;
         }
         let terms = draft.terms.iter().map(|&term| bench.flatten_at_most(term, LABEL_FACTORS)).collect::<Work<_>>()?;
+        bench.keep(LABEL_ROOM * draft.terms.len())?;
         states.push(State { terms, initial: draft.initial, accepts: bench.formula(draft.accepts)? });
     }
     let guards: Vec<_> = transitions

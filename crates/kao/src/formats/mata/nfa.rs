@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kao_engine::base::{Budget, Limits};
 use kao_engine::decide::hypotheses::Usage;
-use kao_engine::decide::{Effort, GraphClaim, Settings, Wanted};
+use kao_engine::decide::{Answer, Effort, GraphClaim, Settings, Wanted};
 use kao_engine::machine::{Graph, Mark};
 use kao_syntax::{Relation, TermId, Terms, Theory};
 
@@ -70,7 +70,7 @@ impl Nfa {
         // The arenas of both automata, and the one that joins them.
         account.set(2 * (left.terms.bytes() + right.terms.bytes()));
         if let Err(stop) = budget.reserve(0) {
-            return Ok(Outcome::new(Err(stop), theory, &budget));
+            return Ok(Outcome::new(Err::<Answer, _>(stop), theory, &budget));
         }
         let mut terms = left.terms.clone();
         let tests: Vec<TermId> = right

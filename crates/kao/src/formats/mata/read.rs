@@ -24,7 +24,7 @@ pub(super) fn read(text: &str, budget: &Budget) -> Parsed<Work<File>> {
     }
     let mut lines =
         Lines { text, file: File { is_bits: is_bits(text, &tokens)?, ..File::default() }, ..Lines::default() };
-    lines.file.edges.reserve(text.len() / LINE_BYTES);
+    lines.file.edges.reserve(text.len().min(budget.room()) / LINE_BYTES);
     let mut ends = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
     let (mut next_look, mut most_tokens) = (0, 0);
     while at < text.len() {

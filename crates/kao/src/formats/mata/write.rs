@@ -1,14 +1,30 @@
 //! Writes an automaton as a `.mata` file.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
+use kao_engine::base::{Budget, Limits, Work};
 use kao_syntax::{NameId, Node, TermId};
 
 use crate::paper::{Automaton, Transition};
 
+/// The work of writing a character of a label.
+const CHARACTER_WORK: usize = 4;
+
 impl Automaton {
     /// The automaton in the `.mata` format, as described in docs/automata.md.
+    /// [`Checker::mata`](crate::Checker::mata) writes it within limits.
+    ///
+    /// # Panics
+    ///
+    /// If the text would be larger than 8 GiB.
     pub fn to_mata(&self) -> String {
+        let endless = Limits { timeout: Duration::MAX, memory: usize::MAX, ..Limits::default() };
+        self.mata_within(&Budget::new(&endless)).expect("the text fits in memory")
+    }
+
+    /// With bits, each line names every action, so the text can be far larger than the automaton.
+    pub(crate) fn mata_within(&self, budget: &Budget) -> Work<String> {
         let name = |name: NameId| mata_name(self.terms.names.text(name));
         let actions: BTreeSet<NameId> = self.transitions.iter().filter_map(|transition| transition.action).collect();
         let guarded = self.theory.has_tests();
@@ -34,25 +50,28 @@ impl Automaton {
             if bits { conjunction(name(action), others.collect()) } else { name(action) }
         };
 
-        let (mut lines, mut count) = (Vec::new(), self.states.len());
+        let (mut lines, mut count) = (String::new(), self.states.len());
+        let held = self.terms.bytes() + size_of_val(&self.transitions[..]) + size_of_val(&self.states[..]);
         let mut edge = |source: usize, label: String, target: usize| {
-            lines.push(format!("{prefix}{source} {label} {prefix}{target}\n"))
+            lines += &format!("{prefix}{source} {label} {prefix}{target}\n");
+            // The lines are copied once more, behind the keys.
+            budget.reserve(held + 2 * lines.len()).and_then(|()| budget.spend(CHARACTER_WORK * label.len()))
         };
         for &Transition { source, target, guard, action } in &self.transitions {
             match action {
                 Some(action) if guarded => {
-                    edge(source, observe(guard.unwrap_or(TermId::TRUE)), count);
-                    edge(count, act(action), target);
+                    edge(source, observe(guard.unwrap_or(TermId::TRUE)), count)?;
+                    edge(count, act(action), target)?;
                     count += 1;
                 }
-                Some(action) => edge(source, act(action), target),
-                None => edge(source, observe(guard.unwrap_or(TermId::TRUE)), target),
+                Some(action) => edge(source, act(action), target)?,
+                None => edge(source, observe(guard.unwrap_or(TermId::TRUE)), target)?,
             }
         }
         let mut accepting: Vec<usize> =
             (0..self.states.len()).filter(|&state| self.states[state].accepts != TermId::FALSE).collect();
         if guarded {
-            accepting.drain(..).for_each(|state| edge(state, observe(self.states[state].accepts), count));
+            accepting.drain(..).try_for_each(|state| edge(state, observe(self.states[state].accepts), count))?;
             accepting.push(count);
             count += 1;
         }
@@ -74,7 +93,7 @@ impl Automaton {
             "%Initial{}\n",
             list((0..self.states.len()).filter(|&state| self.states[state].initial).collect())
         );
-        text + &format!("%Final{}\n", list(accepting)) + &lines.concat()
+        Ok(text + &format!("%Final{}\n", list(accepting)) + &lines)
     }
 
     fn mata_formula(&self, root: TermId) -> String {
