@@ -1,11 +1,9 @@
-//! `kao verify`. Nothing here calls the engine: claims come from the parser, and are confirmed by
-//! `kao-verify`.
+//! `kao verify`. Nothing here calls the engine: `kao-verify` reads the claims and confirms them.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use kao_syntax::{Document, Options, Statement};
-use kao_verify::{Certificate, Doubt, Limits};
+use kao_verify::{Dossier, Evidence, Finding, Verifier};
 use serde::Serialize;
 
 use crate::diagnostic::Failure;
@@ -15,6 +13,19 @@ use crate::output::{Output, json_line};
 use crate::render::{self, FAINT, INDENT, printable};
 use crate::schedule::Scheduler;
 use crate::status::Status;
+
+/// A certificate may have this part of the memory, since decoding it can take as much again twice.
+const CERTIFICATE_SHARE: usize = 4;
+
+/// The most characters of a claim's name that are shown.
+const SHOWN_NAME: usize = 60;
+
+/// How the last line counts each kind of evidence.
+const COUNTED: [(Evidence, &str); 3] = [
+    (Evidence::Confirmed, "confirmed"),
+    (Evidence::Wrong, "with wrong evidence"),
+    (Evidence::NotCovered, "not covered"),
+];
 
 #[derive(Args)]
 pub struct Verify {
@@ -49,102 +60,78 @@ struct Record<'a> {
 }
 
 pub fn run(arguments: &Verify, output: &Output) -> Result<Status, Failure> {
-    let (file, memory) = (input::name(&arguments.file), arguments.search.limits.memory);
-    let document = claims(arguments)?;
-    let text = kao_syntax::decode_any_size(input::read_up_to(&arguments.certificate, memory / 4)?);
-    let text = text.map_err(|(_, error)| Doubt::Wrong(format!("the certificate is damaged: {}", error.message)));
-    let certificate = text.and_then(|text| Certificate::parse(&text));
-
-    let (scheduler, mut counts) = (Scheduler::new(&arguments.search), [0; 3]);
-    let mut status = Status::Expected;
-    let confirm = |statement| {
-        let confirm = |time, memory| {
-            certificate.as_ref().map_err(Doubt::clone)?.confirm(&document, statement, Limits::new(time, memory))
-        };
-        (
-            statement,
-            scheduler.share(document.statements.len(), confirm, |found| matches!(found, Err(Doubt::OutOfMemory))),
-        )
-    };
-    if let (Err(doubt), false) = (&certificate, output.json) {
-        let failure = Failure::new(
-            &input::name(&arguments.certificate),
-            doubt.reason(),
-            "write it again with `kao check --certificate`",
-        );
-        output.fail(&failure);
+    let (file, dossier) = (input::name(&arguments.file), open(arguments)?);
+    if let (Some(damage), false) = (dossier.damage(), output.json) {
+        let help = "write it again with `kao check --certificate`";
+        output.fail(&Failure::new(&input::name(&arguments.certificate), damage, help));
         return Ok(Status::Unexpected);
     }
-    output.expect_steps(document.statements.len());
-    scheduler.run(
-        &document.statements.iter().collect::<Vec<_>>(),
-        document.statements.len(),
-        |&statement| confirm(statement),
-        |(statement, found)| {
-            output.step_done();
-            counts[found.as_ref().map_or_else(|doubt| if matches!(doubt, Doubt::Wrong(_)) { 1 } else { 2 }, |_| 0)] +=
-                1;
-            status = status.max(report(output, &file, statement, &found));
-        },
-    );
+    let (scheduler, count) = (Scheduler::new(&arguments.search), dossier.claim_count());
+    let spare = dossier.spare_memory() as f64 / arguments.search.limits.memory as f64;
+    let confirm = |&index: &usize| {
+        let within = |time, share: usize| dossier.finding(index, time, (share as f64 * spare) as usize);
+        scheduler.share(count, within, Finding::needs_more_memory)
+    };
+    let (mut status, mut all) = (Status::Expected, Vec::new());
+    output.expect_steps(count);
+    scheduler.run(&Vec::from_iter(0..count), count, confirm, |finding| {
+        output.step_done();
+        all.push(finding.evidence());
+        status = status.max(report(output, &file, &finding));
+    });
     output.end_progress();
     if !output.json {
-        let counts =
-            counts.into_iter().zip(["confirmed", "with wrong evidence", "not covered"]).filter(|count| count.0 > 0);
-        let counts = counts.map(|(count, what)| format!("{count} {what}")).collect::<Vec<_>>().join(", ");
-        output.print(&format!(
-            "\n{}: {}\n",
-            render::counted(document.statements.len(), "claim"),
-            output.paint(render::style(status), counts)
-        ));
+        let counts = COUNTED.map(|(kind, words)| (all.iter().filter(|&&evidence| evidence == kind).count(), words));
+        let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(count, words)| format!("{count} {words}"));
+        let counts = output.paint(render::style(status), Vec::from_iter(counts).join(", "));
+        output.print(&format!("\n{}: {counts}\n", render::counted(count, "claim")));
     }
     Ok(status)
 }
 
-fn claims(arguments: &Verify) -> Result<Document, Failure> {
-    let memory = arguments.search.limits.memory;
-    let fail = |text: &str, error| Failure::of(&input::name(&arguments.file), &kao::internal::error_at(text, error));
-    let text =
-        kao_syntax::decode(input::read(&arguments.file, memory)?).map_err(|(text, error)| fail(&text, *error))?;
-    let observables = arguments.language.observables().map(String::from).collect();
-    let options = Options { theory: arguments.language.theory, observables, memory };
-    let document = match arguments.from {
-        Some(Format::Kao) => kao_syntax::parse_document(&text, &options),
-        Some(Format::Gkat) => kao_syntax::parse_gkat(&text, &options),
-        None => kao_syntax::parse_document(&text, &options).or_else(|error| {
-            if text.contains("(equiv") { kao_syntax::parse_gkat(&text, &options) } else { Err(error) }
-        }),
+fn open(arguments: &Verify) -> Result<Dossier, Failure> {
+    let (limits, language) = (&arguments.search.limits, &arguments.language);
+    let verifier = Verifier::new().timeout(limits.timeout).memory(limits.memory).observables(language.observables());
+    let verifier = language.theory.into_iter().fold(verifier, Verifier::theory);
+    let verifier = match arguments.from {
+        Some(Format::Kao) => verifier.format(kao_verify::Format::Kao),
+        Some(Format::Gkat) => verifier.format(kao_verify::Format::Gkat),
+        None => verifier,
     };
-    document.map_err(|error| fail(&text, *error))
+    let claims = input::read(&arguments.file, limits.memory)?;
+    let room = (limits.memory / CERTIFICATE_SHARE).min(limits.memory - claims.len());
+    let certificate = input::read_up_to(&arguments.certificate, room)?;
+    verifier.open(claims, certificate).map_err(|error| {
+        let (file, mistakes) = (input::name(&arguments.file), error.mistakes().iter());
+        mistakes.map(|one| Failure::at(&file, one.excerpt().cloned(), one.message(), one.help())).collect()
+    })
 }
 
-fn report(output: &Output, file: &str, statement: &Statement, found: &Result<bool, Doubt>) -> Status {
+fn report(output: &Output, file: &str, finding: &Finding) -> Status {
     let word = |holds: bool| if holds { "holds" } else { "fails" };
-    let (status, evidence) = match found {
-        Ok(holds) if *holds == statement.expected => (Status::Expected, "confirmed"),
-        Ok(_) => (Status::Unexpected, "confirmed"),
-        Err(Doubt::Wrong(_)) => (Status::Unexpected, "wrong"),
-        Err(_) => (Status::Unknown, "not covered"),
+    let status = match finding.holds() {
+        Some(holds) if holds == finding.expected() => Status::Expected,
+        None if finding.evidence() == Evidence::NotCovered => Status::Unknown,
+        Some(_) | None => Status::Unexpected,
     };
-    let (verdict, reason) =
-        (found.as_ref().map_or("unknown", |&holds| word(holds)), found.as_ref().err().map(Doubt::reason));
-    let (line, name, theory) = (statement.line, statement.name.as_deref(), statement.theory);
+    let record = Record {
+        file,
+        line: finding.line(),
+        name: finding.name(),
+        theory: finding.theory().name(),
+        expected: word(finding.expected()),
+        evidence: finding.evidence().name(),
+        verdict: finding.holds().map_or("unknown", word),
+        reason: finding.reason(),
+    };
     if output.json {
-        output.print(&json_line(&Record {
-            file,
-            line,
-            name,
-            theory: theory.name(),
-            expected: word(statement.expected),
-            evidence,
-            verdict,
-            reason,
-        }));
+        output.print(&json_line(&record));
         return status;
     }
+    let Record { line, name, theory, evidence, verdict, reason, .. } = record;
     let mut text = output.paint(render::style(status), format_args!("{evidence:11}"));
     text += &format!("  {theory:4}  {}", output.paint(FAINT, format_args!("{}:{line}", printable(file))));
-    text.extend(name.map(|name| format!("  {}:", render::abridged(name, 60))));
+    text.extend(name.map(|name| format!("  {}:", render::abridged(name, SHOWN_NAME))));
     text += &match reason {
         Some(reason) => format!("\n{INDENT}    {}\n", printable(reason)),
         None if status == Status::Expected => format!("  {verdict}\n"),

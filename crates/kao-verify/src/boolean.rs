@@ -1,121 +1,121 @@
-//! Propositions as sets of atoms: as BDDs, or by their value in one atom.
+//! Propositions as sets of atoms: as decision diagrams, or by their value in one atom.
 
-use std::collections::BTreeSet;
-
-use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
-use kao_syntax::{NameId, Node, TermId, Terms};
+use kao_syntax::{Node, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use crate::{Doubt, Limits, Result};
+use crate::diagram::{Atoms, Diagrams};
+use crate::doubt::{Doubt, Result};
+use crate::limits::Limits;
 
-/// The most nodes in one BDD, which also bounds the time between two looks at the clock.
-const MAX_NODES: usize = 1 << 20;
+/// Diagrams over this many variables are small in any order.
+const FEW_VARIABLES: u32 = 12;
+
+/// The entries that diagrams may keep from one use to the next.
+const KEPT_ENTRIES: usize = 1 << 16;
+
+/// The memory of a proposition's value in a table.
+const VALUE_BYTES: usize = 32;
 
 pub(crate) struct Boolean<'a> {
     terms: &'a Terms,
-    limits: Limits,
-    variables: BddVariableSet,
+    limits: &'a Limits,
+    pub diagrams: Diagrams<'a>,
     /// Observables get their variables as they are met, which keeps those of one condition close.
-    order: FxHashMap<NameId, BddVariable>,
-    known: FxHashMap<TermId, Bdd>,
-    nodes: usize,
+    variables: u32,
+    known: FxHashMap<TermId, Atoms>,
 }
 
 impl<'a> Boolean<'a> {
-    pub fn new(terms: &'a Terms, limits: Limits) -> Self {
-        let variables = BddVariableSet::new_anonymous(terms.names.ids().len().min(60_000) as u16);
-        Boolean { terms, limits, variables, order: FxHashMap::default(), known: FxHashMap::default(), nodes: 0 }
+    pub fn new(terms: &'a Terms, limits: &'a Limits) -> Self {
+        Boolean { terms, limits, diagrams: Diagrams::new(limits), variables: 0, known: FxHashMap::default() }
     }
 
-    /// Starts a new order of variables, unless they are few. Earlier BDDs must not be used again.
+    /// Starts anew, unless little has been built. Earlier sets of atoms must not be used again.
     pub fn reorder(&mut self) {
-        self.nodes = 0;
-        if self.order.len() > 12 {
-            (self.order, self.known) = Default::default();
+        if self.variables > FEW_VARIABLES || self.diagrams.entries() > KEPT_ENTRIES {
+            *self = Boolean::new(self.terms, self.limits);
         }
     }
 
-    pub fn constant(&self, value: bool) -> Bdd {
-        if value { self.variables.mk_true() } else { self.variables.mk_false() }
-    }
-
-    pub fn and(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd> {
-        if left.is_true() { Ok(right.clone()) } else { self.apply(left, right, op_function::and) }
-    }
-
-    pub fn or(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd> {
-        if left.is_false() { Ok(right.clone()) } else { self.apply(left, right, op_function::or) }
-    }
-
-    pub fn implies(&mut self, left: &Bdd, right: &Bdd) -> Result<bool> {
-        Ok(left == right || self.apply(left, right, op_function::and_not)?.is_false())
-    }
-
-    fn apply(
-        &mut self,
-        left: &Bdd,
-        right: &Bdd,
-        operator: fn(Option<bool>, Option<bool>) -> Option<bool>,
-    ) -> Result<Bdd> {
-        self.limits.allow(self.nodes * 12)?;
-        let result = Bdd::binary_op_with_limit(MAX_NODES.min(self.limits.memory / 256), left, right, operator);
-        result.inspect(|bdd| self.nodes += bdd.size()).ok_or_else(too_large)
-    }
-
-    pub fn of(&mut self, proposition: TermId) -> Result<Bdd> {
+    /// The atoms that satisfy `proposition`.
+    pub fn of(&mut self, proposition: TermId) -> Result<Atoms> {
+        if let Some(&known) = self.known.get(&proposition) {
+            return Ok(known);
+        }
         let mut pending = vec![proposition];
         while let Some(&term) = pending.last() {
-            let (parts, height) = (self.terms.parts(term), pending.len());
-            pending.extend(parts.iter().rev().filter(|part| !self.known.contains_key(part)));
+            self.limits.step(self.known.len() * VALUE_BYTES)?;
+            let height = pending.len();
+            pending.extend(self.terms.parts(term).iter().rev().filter(|part| !self.known.contains_key(part)));
             if pending.len() == height {
                 if !self.known.contains_key(&term) {
-                    let bdd = self.combine(term)?;
-                    self.known.insert(term, bdd);
+                    let atoms = self.combine(term)?;
+                    self.known.insert(term, atoms);
                 }
                 pending.pop();
             }
         }
-        Ok(self.known[&proposition].clone())
+        Ok(self.known[&proposition])
     }
 
-    fn combine(&mut self, term: TermId) -> Result<Bdd> {
-        match self.terms.node(term) {
-            Node::Observable(name) => {
-                let next = self.order.len();
-                if next >= self.variables.num_vars().into() && !self.order.contains_key(&name) {
-                    return Err(too_large());
-                }
-                Ok(self.variables.mk_var(*self.order.entry(name).or_insert(BddVariable::from_index(next))))
+    fn combine(&mut self, term: TermId) -> Result<Atoms> {
+        // From the last, so that each operand goes on top of the diagram so far.
+        let mut operands = self.terms.parts(term).iter().rev().map(|part| self.known[part]);
+        match connective(self.terms, term)? {
+            Connective::Constant(true) => Ok(Atoms::ALL),
+            Connective::Constant(false) => Ok(Atoms::NONE),
+            Connective::Observable(_) => {
+                self.variables += 1;
+                self.diagrams.variable(self.variables)
             }
-            Node::Not(inner) => Ok(self.known[&inner].not()),
-            Node::And(parts) => {
-                parts.iter().rev().try_fold(self.constant(true), |all, part| self.and(&all, &self.known[part].clone()))
-            }
-            Node::Or(parts) => {
-                parts.iter().rev().try_fold(self.constant(false), |any, part| self.or(&any, &self.known[part].clone()))
-            }
-            node => Ok(self.constant(node == Node::True)),
+            Connective::Not(inner) => self.diagrams.not(self.known[&inner]),
+            Connective::And => operands.try_fold(Atoms::ALL, |all, operand| self.diagrams.and(operand, all)),
+            Connective::Or => operands.try_fold(Atoms::NONE, |any, operand| self.diagrams.or(operand, any)),
         }
     }
 }
 
-fn too_large() -> Doubt {
-    Doubt::NotCovered("the conditions are too large for the checker's BDDs".into())
-}
-
-/// Whether `proposition` holds where just the observables `trues` are true.
-pub(crate) fn holds(terms: &Terms, proposition: TermId, trues: &BTreeSet<String>, limits: Limits) -> Result<bool> {
-    limits.allow(0)?;
+/// Whether `proposition` holds where just the observables `trues`, in order, are true.
+pub(crate) fn holds(terms: &Terms, proposition: TermId, trues: &[String], limits: &Limits) -> Result<bool> {
     let mut values: FxHashMap<TermId, bool> = FxHashMap::default();
     for term in terms.subterms(&[proposition]) {
-        let value = match terms.node(term) {
-            Node::Observable(name) => trues.contains(terms.names.text(name)),
-            Node::Not(inner) => !values[&inner],
-            Node::And(parts) => parts.iter().all(|part| values[part]),
-            Node::Or(parts) => parts.iter().any(|part| values[part]),
-            node => node == Node::True,
+        limits.step(values.len() * VALUE_BYTES)?;
+        let value = match connective(terms, term)? {
+            Connective::Constant(value) => value,
+            Connective::Observable(name) => trues.binary_search_by(|other| other.as_str().cmp(name)).is_ok(),
+            Connective::Not(inner) => !values[&inner],
+            Connective::And => terms.parts(term).iter().all(|part| values[part]),
+            Connective::Or => terms.parts(term).iter().any(|part| values[part]),
         };
         values.insert(term, value);
     }
     Ok(values[&proposition])
+}
+
+enum Connective<'a> {
+    Constant(bool),
+    Observable(&'a str),
+    Not(TermId),
+    And,
+    Or,
+}
+
+fn connective(terms: &Terms, proposition: TermId) -> Result<Connective<'_>> {
+    match terms.node(proposition) {
+        Node::False => Ok(Connective::Constant(false)),
+        Node::True => Ok(Connective::Constant(true)),
+        Node::Observable(name) => Ok(Connective::Observable(terms.names.text(name))),
+        Node::Not(inner) => Ok(Connective::Not(inner)),
+        Node::And(_) => Ok(Connective::And),
+        Node::Or(_) => Ok(Connective::Or),
+        Node::Zero
+        | Node::One
+        | Node::Action(_)
+        | Node::Choice(_)
+        | Node::Sequence(_)
+        | Node::Parallel(_)
+        | Node::Star(_)
+        | Node::Power(..)
+        | Node::Data(_) => Err(Doubt::wrong("a condition is not a proposition on observables")),
+    }
 }

@@ -1,11 +1,27 @@
 //! The file: a header line, one line of evidence for each claim, and a closing line.
+//!
+//! Reading it only finds the entries. The evidence in one is read when its claim is checked, within
+//! that claim's limits.
+
+use std::ops::Range;
 
 use kao_syntax::Statement;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
+use serde_json::value::RawValue;
 
-use crate::relation::{Pair, Reading};
-use crate::{Doubt, Result, require};
+use crate::doubt::{Doubt, Result, require};
+use crate::limits::Limits;
+use crate::moves::Reading;
+
+const FORMAT: &str = "kao-certificate";
+const VERSION: u64 = 1;
+
+/// The memory of a line's place in the tables, beside the text of its key.
+const ENTRY_BYTES: usize = 320;
+
+/// The most characters of the JSON reader's complaint that are shown.
+const SHOWN_DETAIL: usize = 120;
 
 #[derive(Deserialize)]
 struct Header {
@@ -19,17 +35,19 @@ struct Closing {
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Entry {
+pub(crate) struct Entry<'a> {
     line: usize,
     claim: String,
     theory: String,
     pub verdict: Verdict,
     pub reading: Option<Reading>,
-    pub pairs: Option<Vec<Pair>>,
-    pub counterexample: Option<Counterexample>,
+    #[serde(borrow)]
+    pub pairs: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub counterexample: Option<Counterexample<'a>>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Holds,
@@ -38,71 +56,95 @@ pub(crate) enum Verdict {
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Counterexample {
+pub(crate) struct Counterexample<'a> {
     pub side: Side,
-    /// Read only when it is checked, since it may be nested too deeply for that.
-    pub trace: Box<serde_json::value::RawValue>,
+    #[serde(borrow)]
+    pub trace: &'a RawValue,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Side {
     Left,
     Right,
 }
 
+/// A line of the certificate: its number, and its bytes.
+type Line = (usize, Range<usize>);
+
 /// The evidence of one file, well formed but not yet believed.
-pub struct Certificate {
-    entries: Vec<Entry>,
-    /// The places of the entries for each fingerprint and theory.
-    by_claim: FxHashMap<(String, String), Vec<usize>>,
+#[derive(Debug)]
+pub(crate) struct Certificate {
+    text: String,
+    /// For each fingerprint and theory, its first entry.
+    by_claim: FxHashMap<(String, String), Line>,
+    /// For each line of the claims, its entries with their fingerprints and theories.
+    by_line: FxHashMap<usize, Vec<((String, String), Line)>>,
 }
 
 impl Certificate {
-    /// Reads a certificate. One that is damaged or cut short is wrong as a whole.
-    pub fn parse(text: &str) -> Result<Certificate> {
-        let lines: Vec<_> = (1..)
-            .zip(text.lines().flat_map(|line| line.split('\r')))
-            .filter(|(_, line)| !line.trim().is_empty())
-            .collect();
+    /// Reads a certificate, and holds its memory. One that is damaged or cut short is wrong as a whole.
+    pub fn parse(text: String, limits: &Limits) -> Result<Certificate> {
+        limits.hold(text.len())?;
+        let lines = lines(&text, limits)?;
         let [first, body @ .., last] = &lines[..] else {
-            return Err(Doubt::Wrong("the certificate is cut short, or is none".into()));
+            return Err(Doubt::wrong("the certificate is cut short, or is none"));
         };
-        let header: Header = read(first, "the header of a certificate")?;
-        require(header.format == "kao-certificate", || "the header names another format".into())?;
-        require(header.version == 1, || format!("this kao reads version 1, not version {}", header.version))?;
-        let closing: Closing = read(last, "the closing line, so the certificate is cut short")?;
+        let header: Header = read(&text, first, "the header of a certificate")?;
+        require(header.format == FORMAT, || "the header names another format".into())?;
+        require(header.version == VERSION, || {
+            format!("this kao reads version {VERSION}, not version {}", header.version)
+        })?;
+        let closing: Closing = read(&text, last, "the closing line, so the certificate is cut short")?;
         require(closing.entries == body.len(), || {
             format!("the certificate has {} of its {} entries", body.len(), closing.entries)
         })?;
-        let entries = body.iter().map(|line| read(line, "evidence")).collect::<Result<Vec<Entry>>>()?;
-        let mut by_claim: FxHashMap<_, Vec<usize>> = FxHashMap::default();
-        for (place, entry) in entries.iter().enumerate() {
-            by_claim.entry((entry.claim.clone(), entry.theory.clone())).or_default().push(place);
+        let (mut by_claim, mut by_line) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        for line in body {
+            limits.allow(0)?;
+            let entry: Entry = read(&text, line, "evidence")?;
+            let key = (entry.claim, entry.theory);
+            limits.hold(2 * (key.0.len() + key.1.len()))?;
+            by_claim.entry(key.clone()).or_insert_with(|| line.clone());
+            by_line.entry(entry.line).or_default().push((key, line.clone()));
         }
-        Ok(Certificate { entries, by_claim })
+        Ok(Certificate { text, by_claim, by_line })
     }
 
     /// The evidence for a claim, which may have moved to another line since.
-    pub(crate) fn entry(&self, fingerprint: &str, statement: &Statement) -> Result<&Entry> {
-        if let Some(places) = self.by_claim.get(&(fingerprint.into(), statement.theory.name().into())) {
-            let on_its_line = places.iter().find(|&&place| self.entries[place].line == statement.line);
-            return Ok(&self.entries[*on_its_line.unwrap_or(&places[0])]);
+    pub fn entry(&self, fingerprint: &str, statement: &Statement) -> Result<Entry<'_>> {
+        let key = (fingerprint.to_owned(), statement.theory.name().to_owned());
+        let on_its_line = self.by_line.get(&statement.line).map_or(&[][..], Vec::as_slice);
+        let unmoved = on_its_line.iter().find(|(other, _)| *other == key).map(|(_, line)| line);
+        if let Some(line) = unmoved.or_else(|| self.by_claim.get(&key)) {
+            return read(&self.text, line, "evidence");
         }
-        let on_its_line = || self.entries.iter().filter(|entry| entry.line == statement.line);
-        Err(match on_its_line().find(|entry| entry.claim == fingerprint) {
-            Some(entry) => Doubt::Wrong(format!("the evidence is for theory {}", entry.theory)),
-            None if on_its_line().next().is_some() => {
-                Doubt::Wrong("the evidence for this line is for another claim".into())
-            }
-            None => Doubt::NotCovered("the certificate has no evidence for this claim".into()),
+        Err(match on_its_line.iter().find(|((claim, _), _)| claim == fingerprint) {
+            Some(((_, theory), _)) => Doubt::Wrong(format!("the evidence is for theory {theory}")),
+            None if on_its_line.is_empty() => Doubt::not_covered("the certificate has no evidence for this claim"),
+            None => Doubt::wrong("the evidence for this line is for another claim"),
         })
     }
 }
 
-fn read<'a, T: Deserialize<'a>>(&(number, line): &(usize, &'a str), what: &str) -> Result<T> {
-    serde_json::from_str(line).map_err(|error| {
-        let detail: String = error.to_string().split(" at line ").next().unwrap_or("").chars().take(120).collect();
+/// The lines of `text` that are not blank.
+fn lines(text: &str, limits: &Limits) -> Result<Vec<Line>> {
+    let mut found = Vec::new();
+    for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+        limits.step(0)?;
+        if !line.trim().is_empty() {
+            limits.hold(ENTRY_BYTES)?;
+            let start = line.as_ptr().addr() - text.as_ptr().addr();
+            found.push((number, start..start + line.len()));
+        }
+    }
+    Ok(found)
+}
+
+fn read<'a, T: Deserialize<'a>>(text: &'a str, (number, bytes): &Line, what: &str) -> Result<T> {
+    serde_json::from_str(&text[bytes.clone()]).map_err(|error| {
+        let complaint = error.to_string();
+        let detail: String = complaint.split(" at line ").next().unwrap_or("").chars().take(SHOWN_DETAIL).collect();
         Doubt::Wrong(format!("line {number} of the certificate is not {what}: {detail}"))
     })
 }

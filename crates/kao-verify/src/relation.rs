@@ -4,194 +4,160 @@
 //! *covers* its own states, and the `X` of each pair whose `Y` it covers. A pair is in order if
 //! `Y` accepts wherever `X` does, and after each letter the successors of `Y` cover those of `X`.
 //! If all pairs are in order, all are true, by induction on the length of a trace.
-//!
-//! Atoms are not listed. A set of successors maps each state to the atoms that lead to it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use biodivine_lib_bdd::Bdd;
-use kao_syntax::{NameId, Terms};
-use serde::Deserialize;
+use kao_syntax::{Notation, Printer, Terms};
+use rustc_hash::FxHashMap;
 
-use crate::automaton::{ACCEPT, Automaton, State, Step};
-use crate::boolean::Boolean;
-use crate::{Limits, Result, require};
+use crate::automaton::{Automaton, State};
+use crate::diagram::Atoms;
+use crate::doubt::{Result, require};
+use crate::limits::Limits;
+use crate::moves::{Letter, Mover, Moves, Reading, Set, always};
+
+/// The memory of a state's place in an index of the pairs, and of a list of such places.
+const PLACE_BYTES: usize = 8;
+const LIST_BYTES: usize = 112;
+
+/// The most characters of a name in a message.
+const SHOWN_LETTERS: usize = 60;
 
 pub(crate) type Pair = (Vec<State>, Vec<State>);
 
-/// What a test does with an atom.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Reading {
-    /// Uses it up.
-    Weak,
-    /// Uses it up, or passes it on to the next test.
-    Closed,
-    /// Is weak in each pair's `X` and closed in its `Y`. The induction then does not allow chains
-    /// of pairs, so a set covers only the `X` of a pair whose `Y` it contains.
-    Contracting,
-    /// Passes it on, to the next action or to the end.
-    Guarded,
-}
+/// For each state, the numbers of some pairs.
+type Index = FxHashMap<State, Vec<u32>>;
 
-/// States, each in the set for the atoms of its BDD.
-type Set = BTreeMap<State, Bdd>;
-
-struct Checker<'a> {
-    automaton: &'a Automaton,
-    boolean: Boolean<'a>,
-    pairs: &'a [Pair],
-    chains: bool,
-    /// For each state, the pairs that have it in `X`, and those that have it in `Y`.
-    concluding: Vec<Vec<usize>>,
-    needing: Vec<Vec<usize>>,
-    /// The pairs whose `Y` is empty.
-    unconditional: Vec<usize>,
-    limits: Limits,
-}
-
-/// Checks all `pairs`, and that in each of `goals` the second state covers the first.
-pub(crate) fn check(
-    terms: &Terms,
-    automaton: &Automaton,
+pub(crate) struct Relation<'a> {
+    terms: &'a Terms,
+    mover: Mover<'a>,
     reading: Reading,
-    pairs: &[Pair],
-    goals: &[(State, State)],
-    limits: Limits,
-) -> Result<()> {
-    let count = automaton.steps.len();
-    let (mut concluding, mut needing) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-    for (number, (small, large)) in pairs.iter().enumerate() {
-        require(small.iter().chain(large).all(|&state| state < count), || {
-            format!("pair {number} names a state that the claim does not have")
-        })?;
-        small.iter().for_each(|&state| concluding[state].push(number));
-        large.iter().for_each(|&state| needing[state].push(number));
-    }
-    let unconditional = (0..pairs.len()).filter(|&number| pairs[number].1.is_empty()).collect();
-    let (boolean, chains) = (Boolean::new(terms, limits), reading != Reading::Contracting);
-    let mut checker = Checker { automaton, boolean, pairs, chains, concluding, needing, unconditional, limits };
+    pairs: &'a [Pair],
+    /// The pairs that have a state in `X`, and those that have it in `Y`.
+    concluding: Index,
+    needing: Index,
+    /// The pairs whose `Y` is empty.
+    unconditional: Vec<u32>,
+    limits: &'a Limits,
+}
 
-    for &(small, large) in goals {
-        let covered = checker.uncovered(&checker.always(&[small]), checker.always(&[large]))?.is_none();
-        require(covered, || format!("the pairs do not give the claim: state {large} does not cover state {small}"))?;
+impl<'a> Relation<'a> {
+    pub fn new(
+        terms: &'a Terms,
+        automaton: &'a Automaton,
+        reading: Reading,
+        pairs: &'a [Pair],
+        limits: &'a Limits,
+    ) -> Result<Self> {
+        let (mut concluding, mut needing) = (Index::default(), Index::default());
+        for (number, (small, large)) in (0..).zip(pairs) {
+            for (states, index) in [(small, &mut concluding), (large, &mut needing)] {
+                for &state in states {
+                    require(automaton.has(state), || {
+                        format!("pair {number} names a state that the claim does not have")
+                    })?;
+                    let list = index.entry(state).or_default();
+                    limits.hold(if list.is_empty() { LIST_BYTES } else { PLACE_BYTES })?;
+                    list.push(number);
+                }
+            }
+        }
+        let unconditional = (0..).zip(pairs).filter(|(_, pair)| pair.1.is_empty()).map(|(number, _)| number).collect();
+        let mover = Mover::new(terms, automaton, limits);
+        Ok(Relation { terms, mover, reading, pairs, concluding, needing, unconditional, limits })
     }
-    let readings = if chains { (reading, reading) } else { (Reading::Weak, Reading::Closed) };
-    for (number, (small, large)) in pairs.iter().enumerate() {
-        checker.boolean.reorder();
-        let (small_ends, small_moves) = checker.moves(small, readings.0)?;
-        let (large_ends, mut large_moves) = checker.moves(large, readings.1)?;
-        require(checker.boolean.implies(&small_ends, &large_ends)?, || {
+
+    /// Checks every pair, and that in each of `goals` the second state covers the first.
+    pub fn check(mut self, goals: &[(State, State)]) -> Result<()> {
+        for &(small, large) in goals {
+            self.goal_is_covered(small, large)?;
+        }
+        let (small_reading, large_reading) = self.reading.of_each_side();
+        for (number, (small, large)) in self.pairs.iter().enumerate() {
+            self.mover.boolean.reorder();
+            let (small, large) = (self.mover.moves(small, small_reading)?, self.mover.moves(large, large_reading)?);
+            self.larger_set_ends_too(number, &small, &large)?;
+            self.successors_are_covered(number, small, large)?;
+        }
+        Ok(())
+    }
+
+    /// The larger side of the claim covers the smaller.
+    fn goal_is_covered(&mut self, small: State, large: State) -> Result<()> {
+        let missed = self.uncovered(&always(&[small]), always(&[large]))?;
+        require(missed.is_none(), || {
+            format!("the pairs do not give the claim: state {large} does not cover state {small}")
+        })
+    }
+
+    /// `Y` can end wherever `X` can.
+    fn larger_set_ends_too(&mut self, number: usize, small: &Moves, large: &Moves) -> Result<()> {
+        require(self.mover.boolean.diagrams.implies(small.ends, large.ends)?, || {
             format!("pair {number}: its first set can end where its second cannot")
-        })?;
-        for (action, successors) in small_moves {
-            let missed = checker.uncovered(&successors, large_moves.remove(&action).unwrap_or_default())?;
+        })
+    }
+
+    /// After each letter, the successors of `Y` cover those of `X`.
+    fn successors_are_covered(&mut self, number: usize, small: Moves, large: Moves) -> Result<()> {
+        let mut answers: BTreeMap<Letter, Set> = large.successors;
+        for (letter, successors) in small.successors {
+            let missed = self.uncovered(&successors, answers.remove(&letter).unwrap_or_default())?;
             require(missed.is_none(), || {
-                let letter = action.map_or("an atom".into(), |name| format!("the action {:?}", terms.names.text(name)));
-                format!("pair {number}: after {letter}, state {} is not covered", missed.unwrap_or(0))
+                format!("pair {number}: after {}, state {} is not covered", self.show(letter), missed.unwrap_or(0))
             })?;
         }
-    }
-    Ok(())
-}
-
-impl Checker<'_> {
-    fn always(&self, states: &[State]) -> Set {
-        states.iter().map(|&state| (state, self.boolean.constant(true))).collect()
+        Ok(())
     }
 
-    /// Adds `state` to `set` for `atoms`, and says whether the set grew.
-    fn add(&mut self, set: &mut Set, state: State, atoms: &Bdd) -> Result<bool> {
-        let old = set.remove(&state).unwrap_or_else(|| self.boolean.constant(false));
-        let new = self.boolean.or(&old, atoms)?;
-        let grew = new != old;
-        set.extend((!new.is_false()).then_some((state, new)));
-        Ok(grew)
+    fn show(&self, letter: Letter) -> String {
+        let Letter::Action(action) = letter else { return "an atom".into() };
+        let text = Printer::new(self.terms, action, Notation::Ascii).limited(SHOWN_LETTERS);
+        format!("the action {:?}", text.unwrap_or_else(|start| start + "…"))
     }
 
-    /// The states that `from` reaches silently, and if `through_tests` also through tests.
-    fn reach(&mut self, from: &[State], through_tests: bool) -> Result<Set> {
-        let (mut reached, mut pending) = (self.always(from), BTreeSet::from_iter(from.iter().copied()));
-        while let Some(state) = pending.pop_last() {
-            self.limits.allow(reached.len() * 100)?;
-            let (targets, atoms) = match &self.automaton.steps[state] {
-                Step::Fork(branches) => (&branches[..], reached[&state].clone()),
-                Step::Test(test, next) if through_tests => {
-                    let test = self.boolean.of(*test)?;
-                    (std::slice::from_ref(next), self.boolean.and(&reached[&state], &test)?)
-                }
-                _ => continue,
-            };
-            for &target in targets {
-                pending.extend(self.add(&mut reached, target, &atoms)?.then_some(target));
-            }
-        }
-        Ok(reached)
-    }
-
-    /// The atoms in which `from` can end, and its successors by each action and by an atom (`None`).
-    fn moves(&mut self, from: &[State], reading: Reading) -> Result<(Bdd, BTreeMap<Option<NameId>, Set>)> {
-        let mut moves: BTreeMap<_, Set> = BTreeMap::new();
-        let before_action = self.reach(from, reading == Reading::Guarded)?;
-        for (&state, atoms) in &before_action {
-            if let Step::Act(action, next) = self.automaton.steps[state] {
-                self.add(moves.entry(Some(action)).or_default(), next, atoms)?;
-            }
-        }
-        if reading != Reading::Guarded {
-            for (state, atoms) in self.reach(from, reading == Reading::Closed)? {
-                if let Step::Test(test, next) = self.automaton.steps[state] {
-                    let passing = self.boolean.of(test).and_then(|test| self.boolean.and(&atoms, &test))?;
-                    self.add(moves.entry(None).or_default(), next, &passing)?;
-                }
-            }
-        }
-        Ok((before_action.get(&ACCEPT).cloned().unwrap_or_else(|| self.boolean.constant(false)), moves))
-    }
-
-    /// The atoms for which `set` has all of a pair's `Y`, if each of them is in it at all.
-    fn premise(&mut self, pair: usize, set: &Set) -> Result<Option<Bdd>> {
-        let large = &self.pairs[pair].1;
+    /// The atoms for which `set` has all of a pair's `Y`.
+    fn premise(&mut self, pair: u32, set: &Set) -> Result<Atoms> {
+        let large = &self.pairs[pair as usize].1;
+        self.limits.step(0)?;
         if !large.iter().all(|state| set.contains_key(state)) {
-            return Ok(None);
+            return Ok(Atoms::NONE);
         }
-        large.iter().try_fold(self.boolean.constant(true), |all, state| self.boolean.and(&all, &set[state])).map(Some)
+        large.iter().try_fold(Atoms::ALL, |all, state| self.mover.boolean.diagrams.and(all, set[state]))
     }
 
     /// Whether `large` covers `state` for all of `atoms`, with no chain of pairs.
-    fn covers_directly(&mut self, large: &Set, state: State, atoms: &Bdd) -> Result<bool> {
-        self.limits.allow(0)?;
-        let mut covered = large.get(&state).cloned().unwrap_or_else(|| self.boolean.constant(false));
-        for index in 0..self.concluding[state].len() {
-            if let Some(premise) = self.premise(self.concluding[state][index], large)? {
-                covered = self.boolean.or(&covered, &premise)?;
-                if self.boolean.implies(atoms, &covered)? {
-                    return Ok(true);
-                }
+    fn covers_directly(&mut self, large: &Set, state: State, atoms: Atoms) -> Result<bool> {
+        let mut covered = large.get(&state).copied().unwrap_or(Atoms::NONE);
+        for index in 0..self.concluding.get(&state).map_or(0, Vec::len) {
+            let premise = self.premise(self.concluding[&state][index], large)?;
+            covered = self.mover.boolean.diagrams.or(covered, premise)?;
+            if premise != Atoms::NONE && self.mover.boolean.diagrams.implies(atoms, covered)? {
+                return Ok(true);
             }
         }
-        self.boolean.implies(atoms, &covered)
+        self.mover.boolean.diagrams.implies(atoms, covered)
     }
 
     /// A state of `small` that `large` does not cover for all of its atoms.
     fn uncovered(&mut self, small: &Set, mut large: Set) -> Result<Option<State>> {
         let mut grown: BTreeSet<State> = large.keys().copied().collect();
-        let mut candidates: BTreeSet<usize> = BTreeSet::new();
-        let mut first_round = true;
-        for (&state, atoms) in small {
+        let mut candidates: BTreeSet<u32> = BTreeSet::new();
+        let mut is_first_round = true;
+        for (&state, &atoms) in small {
             // `large` takes on what it covers, a round at a time and only as far as needed.
             while !self.covers_directly(&large, state, atoms)? {
-                candidates.extend(std::mem::take(&mut grown).into_iter().flat_map(|state| &self.needing[state]));
-                if std::mem::take(&mut first_round) {
+                let needing = std::mem::take(&mut grown).into_iter().filter_map(|state| self.needing.get(&state));
+                candidates.extend(needing.flatten());
+                if std::mem::take(&mut is_first_round) {
                     candidates.extend(&self.unconditional);
                 }
-                if candidates.is_empty() || !self.chains {
+                if candidates.is_empty() || !self.reading.allows_chains() {
                     return Ok(Some(state));
                 }
                 while let Some(pair) = candidates.pop_first() {
-                    let Some(premise) = self.premise(pair, &large)? else { continue };
-                    for &concluded in &self.pairs[pair].0 {
-                        grown.extend(self.add(&mut large, concluded, &premise)?.then_some(concluded));
+                    let premise = self.premise(pair, &large)?;
+                    for &concluded in if premise == Atoms::NONE { &[][..] } else { &self.pairs[pair as usize].0 } {
+                        grown.extend(self.mover.add(&mut large, concluded, premise)?.then_some(concluded));
                     }
                 }
             }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use kao::{Algorithm, CertificateWriter, Checker, Reader};
 use kao_syntax::{Options, parse_document};
-use kao_verify::{Certificate, Doubt, Limits};
+use kao_verify::{Evidence, Finding, Verifier};
 use serde_json::{Value, json};
 
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Hkc, Algorithm::Antichain];
@@ -19,11 +19,21 @@ fn certify(source: &str, algorithm: Algorithm) -> String {
     String::from_utf8(writer.finish().unwrap()).unwrap()
 }
 
+/// Why evidence is not confirmed.
+#[derive(Debug, PartialEq)]
+enum Doubt {
+    Wrong(String),
+    NotCovered(String),
+}
+
+fn settled(finding: &Finding) -> Result<bool, Doubt> {
+    let reason = finding.reason().unwrap_or_default().to_owned();
+    let is_wrong = finding.evidence() == Evidence::Wrong;
+    finding.holds().ok_or(if is_wrong { Doubt::Wrong(reason) } else { Doubt::NotCovered(reason) })
+}
+
 fn verify(source: &str, certificate: &str) -> Result<Vec<bool>, Doubt> {
-    let (document, certificate) =
-        (parse_document(source, &Options::default()).unwrap(), Certificate::parse(certificate)?);
-    let limits = Limits::new(Duration::from_secs(600), 1 << 30);
-    document.statements.iter().map(|statement| certificate.confirm(&document, statement, limits)).collect()
+    Verifier::new().timeout(Duration::MAX).verify(source, certificate).unwrap().iter().map(settled).collect()
 }
 
 fn file(theory: &str, claim: &str) -> String {
@@ -246,25 +256,42 @@ fn mutated_evidence_never_confirms_a_claim_that_was_made_false() {
 #[test]
 fn a_limit_is_no_confirmation() {
     let source = file("ka", "a^1000 <= a*");
-    let (document, certificate) =
-        (parse_document(&source, &Options::default()).unwrap(), certify(&source, Algorithm::Auto));
-    let confirm = |time, memory| {
-        Certificate::parse(&certificate)?.confirm(&document, &document.statements[0], Limits::new(time, memory))
-    };
-    assert_eq!(confirm(Duration::MAX, 10_000), Err(Doubt::OutOfMemory));
-    assert!(matches!(confirm(Duration::ZERO, 1 << 30), Err(Doubt::NotCovered(_))));
+    let certificate = certify(&source, Algorithm::Auto);
+    let confirm = |verifier: Verifier| verifier.verify(&*source, &*certificate).unwrap().remove(0);
+    assert!(confirm(Verifier::new().memory(certificate.len() + 50_000)).needs_more_memory());
+    assert_eq!(confirm(Verifier::new().timeout(Duration::ZERO)).evidence(), Evidence::NotCovered);
+    assert_eq!(confirm(Verifier::new()).holds(), Some(true));
+}
+
+/// The first disjunction fixes an order of variables in which the rest takes millions of nodes.
+#[test]
+fn the_memory_limit_holds_within_one_operation_on_diagrams() {
+    let join =
+        |pattern: &str, with| (0..22).map(|n| pattern.replace('#', &n.to_string())).collect::<Vec<_>>().join(with);
+    let (order, pairs) =
+        (format!("{} | {}", join("x#", " | "), join("y#", " | ")), join("(x# & y# | !x# & !y#)", " & "));
+    let source = file("kat", &format!("({order}) & {pairs} <= x0 | !y0"));
+    let findings = Verifier::new().memory(4 << 20).verify(&*source, certify(&source, Algorithm::Auto)).unwrap();
+    assert!(findings[0].needs_more_memory(), "{findings:?}");
+}
+
+#[test]
+fn a_mistake_in_the_claims_has_its_place() {
+    let error = Verifier::new().verify("check a = a\ncheck a = )", "").unwrap_err();
+    assert_eq!(error.mistakes()[0].position(), Some((2, 11)));
+    assert!(error.to_string().starts_with("2:11: "), "{error}");
 }
 
 #[test]
 fn a_concurrent_failure_is_confirmed_and_a_success_is_not_covered() {
     for source in ["concurrent", "random-concurrent"].map(corpus) {
-        let document = parse_document(&source, &Options::default()).unwrap();
-        let certificate = Certificate::parse(&certify(&source, Algorithm::Auto)).unwrap();
-        for statement in &document.statements {
-            let found = certificate.confirm(&document, statement, Limits::new(Duration::MAX, 1 << 30));
-            let is_right =
-                if statement.expected { matches!(found, Err(Doubt::NotCovered(_))) } else { found == Ok(false) };
-            assert!(is_right, "line {}: {found:?}", statement.line);
+        for finding in Verifier::new().verify(&*source, certify(&source, Algorithm::Auto)).unwrap() {
+            let is_right = if finding.expected() {
+                finding.evidence() == Evidence::NotCovered
+            } else {
+                finding.holds() == Some(false)
+            };
+            assert!(is_right, "{finding:?}");
         }
     }
 }
