@@ -55,15 +55,6 @@ pub use paper::{
 };
 pub use reader::Reader;
 
-/// For this project's other crates. It is no part of the stable interface.
-#[doc(hidden)]
-pub mod internal {
-    /// A parser's `error` about `text`, with its place.
-    pub fn error_at(text: &str, error: kao_syntax::SyntaxError) -> crate::Error {
-        crate::Error::at(text, error)
-    }
-}
-
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 struct Readme;
