@@ -3,7 +3,7 @@
 //! Reading it only finds the entries. The evidence in one is read when its claim is checked, within
 //! that claim's limits.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use kao_syntax::Statement;
 use rustc_hash::FxHashMap;
@@ -15,7 +15,9 @@ use crate::limits::Limits;
 use crate::moves::Reading;
 
 const FORMAT: &str = "kao-certificate";
-const VERSION: u64 = 1;
+
+/// Each version has the kinds of evidence of those before it, and more.
+const VERSIONS: RangeInclusive<u64> = 1..=2;
 
 /// The memory of a line's place in the tables, beside the text of its key.
 const ENTRY_BYTES: usize = 320;
@@ -92,8 +94,8 @@ impl Certificate {
         };
         let header: Header = read(&text, first, "the header of a certificate")?;
         require(header.format == FORMAT, || "the header names another format".into())?;
-        require(header.version == VERSION, || {
-            format!("this kao reads version {VERSION}, not version {}", header.version)
+        require(VERSIONS.contains(&header.version), || {
+            format!("this kao reads versions up to {}, not version {}", VERSIONS.end(), header.version)
         })?;
         let closing: Closing = read(&text, last, "the closing line, so the certificate is cut short")?;
         require(closing.entries == body.len(), || {

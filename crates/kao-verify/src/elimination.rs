@@ -14,7 +14,10 @@ const FACTOR_BYTES: usize = 24;
 const ARENA_GROWTH: usize = 4;
 
 pub(crate) struct Eliminated {
-    pub claim: Claim,
+    /// The claim, with its actions renamed and skipped as the hypotheses say.
+    pub sides: Claim,
+    /// The terms that the hypotheses make `0`.
+    pub zeros: Vec<TermId>,
     /// Whether every hypothesis was used in full.
     pub is_exact: bool,
 }
@@ -46,8 +49,38 @@ pub(crate) fn eliminate(terms: &mut Terms, claims: &[Claim], theory: Theory, lim
     for hypothesis in claims.drain(1..) {
         is_exact &= work.absorb(hypothesis)?;
     }
-    let claim = work.skip_idle_actions(claims[0])?;
-    Ok(Eliminated { claim: work.allow_zeros(claim), is_exact })
+    let sides = work.skip_idle_actions(claims[0])?;
+    Ok(Eliminated { sides, zeros: work.zeros, is_exact })
+}
+
+impl Eliminated {
+    /// The claim in which each larger side has gained the traces in which a zero occurs.
+    pub fn allowing_zeros(&self, terms: &mut Terms, theory: Theory) -> Claim {
+        let claim = self.sides;
+        if self.zeros.is_empty() {
+            return claim;
+        }
+        let everything = everything(terms, &[&[claim.left, claim.right], &self.zeros[..]].concat(), theory);
+        let zero = terms.choice(&self.zeros);
+        let excluded = terms.sequence(&[everything, zero, everything]);
+        let mut widen = |side| terms.choice(&[side, excluded]);
+        match claim.relation {
+            Relation::AtMost => Claim { right: widen(claim.right), ..claim },
+            Relation::AtLeast => Claim { left: widen(claim.left), ..claim },
+            Relation::Equal => Claim { left: widen(claim.left), right: widen(claim.right), ..claim },
+        }
+    }
+}
+
+/// The star of the sum of `true` and the actions of `roots`, in the order of their names.
+fn everything(terms: &mut Terms, roots: &[TermId], theory: Theory) -> TermId {
+    let named =
+        |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
+    let actions: BTreeMap<&str, TermId> = terms.subterms(roots).into_iter().filter_map(named).collect();
+    let any_atom = theory.has_propositions().then_some(TermId::TRUE);
+    let letters: Vec<TermId> = any_atom.into_iter().chain(actions.into_values()).collect();
+    let letter = terms.choice(&letters);
+    terms.star(letter)
 }
 
 /// The inclusions of `claim`, each as its smaller and its larger side, left in right first.
@@ -170,34 +203,6 @@ impl Elimination<'_> {
         }
         self.zeros = roots.split_off(2);
         Ok(Claim { left: roots[0], right: roots[1], ..claim })
-    }
-
-    /// Each larger side gains the traces in which a zero occurs.
-    fn allow_zeros(&mut self, claim: Claim) -> Claim {
-        if self.zeros.is_empty() {
-            return claim;
-        }
-        let everything = self.everything(&[&[claim.left, claim.right], &self.zeros[..]].concat());
-        let zero = self.terms.choice(&self.zeros);
-        let excluded = self.terms.sequence(&[everything, zero, everything]);
-        let mut widen = |side| self.terms.choice(&[side, excluded]);
-        match claim.relation {
-            Relation::AtMost => Claim { right: widen(claim.right), ..claim },
-            Relation::AtLeast => Claim { left: widen(claim.left), ..claim },
-            Relation::Equal => Claim { left: widen(claim.left), right: widen(claim.right), ..claim },
-        }
-    }
-
-    /// The star of the sum of `true` and the actions of `roots`, in the order of their names.
-    fn everything(&mut self, roots: &[TermId]) -> TermId {
-        let terms = &*self.terms;
-        let named =
-            |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
-        let actions: BTreeMap<&str, TermId> = terms.subterms(roots).into_iter().filter_map(named).collect();
-        let any_atom = self.theory.has_propositions().then_some(TermId::TRUE);
-        let letters: Vec<TermId> = any_atom.into_iter().chain(actions.into_values()).collect();
-        let letter = self.terms.choice(&letters);
-        self.terms.star(letter)
     }
 
     /// The negation of the conjunction of `tests`, if there are any.

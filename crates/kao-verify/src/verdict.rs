@@ -5,7 +5,7 @@ use kao_syntax::{Claim, Document, Relation as Claimed, Statement, TermId, Terms,
 use crate::automaton::{ACCEPT, Automaton};
 use crate::certificate::{Certificate, Entry, Side, Verdict};
 use crate::doubt::{Doubt, Result, require};
-use crate::elimination::{Eliminated, eliminate, sides, with_sides};
+use crate::elimination::{eliminate, sides, with_sides};
 use crate::limits::Limits;
 use crate::relation::{Pair, Relation};
 use crate::trace::Trace;
@@ -30,7 +30,8 @@ pub(crate) fn confirm(
     let mut terms = Terms::default();
     let claims = with_sides(&claims, &terms.import(&document.terms, &sides(&claims)));
     limits.hold(terms.bytes())?;
-    let Eliminated { claim, is_exact } = eliminate(&mut terms, &claims, theory, limits)?;
+    let eliminated = eliminate(&mut terms, &claims, theory, limits)?;
+    let (claim, is_exact) = (eliminated.allowing_zeros(&mut terms, theory), eliminated.is_exact);
     let check = Check { terms: &terms, theory, limits };
     if entry.verdict == Verdict::Holds {
         return check.proof(claim, &entry).map(|()| true);

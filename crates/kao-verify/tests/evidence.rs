@@ -131,7 +131,7 @@ fn no_truncation_is_accepted() {
     }
     let lines: Vec<_> = certificate.lines().collect();
     assert_wrong(verify(&source, &[lines[0], lines[1], lines[3]].join("\n")), "1 of its 2");
-    assert_wrong(verify(&source, &certificate.replace("\"version\":1", "\"version\":2")), "version 2");
+    assert_wrong(verify(&source, &certificate.replace("\"version\":2", "\"version\":3")), "version 3");
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub struct CertificateWriter<W> {
 impl<W: Write> CertificateWriter<W> {
     /// Writes the header. Give it a buffered writer.
     pub fn new(mut writer: W) -> io::Result<Self> {
-        writeln!(writer, r#"{{"format":"kao-certificate","version":1}}"#)?;
+        writeln!(writer, r#"{{"format":"kao-certificate","version":2}}"#)?;
         Ok(CertificateWriter { writer, entries: 0 })
     }
 

@@ -10,18 +10,27 @@
 //! Each step is exact, so with no hypothesis left over a counterexample is final. Certificates
 //! number the states of the terms built here: see docs/certificates.md.
 
-use kao_syntax::{Claim, Node, Notation, Operator, Printer, Relation, TermId, Terms, Theory};
+use kao_syntax::{Claim, Node, Operator, Relation, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
-use super::usage::Usage;
-use crate::base::{Budget, Reason, Side, Work};
-use crate::decide::evidence::Evidence;
-use crate::decide::job::{Decision, Job};
-use crate::decide::plain::decide_plain;
-use crate::witness::Replay;
+use crate::base::{Budget, Work};
+use crate::decide::job::Job;
 
-/// The work for a remark on the verdict: that the hypotheses are contradictory, or serve in KAT.
-const REMARK_WORK: u64 = 2_000_000;
+/// A claim with as many of its hypotheses eliminated as have an exact form.
+pub struct Eliminated {
+    /// The arena of the terms below.
+    pub terms: Terms,
+    /// The claim, with its actions renamed and skipped as the hypotheses say.
+    pub claim: Claim,
+    /// The terms that the hypotheses make `0`.
+    pub zeros: Vec<TermId>,
+    /// For each zero, the index of its hypothesis.
+    pub origins: Vec<usize>,
+    /// The indices of the hypotheses that rename or skip an action.
+    pub rewriting: Vec<usize>,
+    /// The indices of those that have no exact form, in order.
+    pub unused: Vec<usize>,
+}
 
 struct Elimination<'a> {
     terms: Terms,
@@ -33,34 +42,27 @@ struct Elimination<'a> {
     idle: Vec<(TermId, TermId)>,
 }
 
-/// Decides the claim of `job` under `hypotheses`.
-pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
-    if hypotheses.is_empty() {
-        return Ok((decide_plain(job)?, Usage::default()));
-    }
-    let (theory, budget, as_written) = (job.theory, job.effort.budget, job);
-    let mut terms = Terms::default();
+/// Eliminates `hypotheses` from the claim of `job`.
+pub fn eliminate(job: Job, hypotheses: &[Claim]) -> Work<Eliminated> {
+    let (has_tests, budget, mut terms) = (job.theory.has_tests(), job.effort.budget, Terms::default());
     let parts = [job.claim].into_iter().chain(hypotheses.iter().copied());
     let mut sides = terms.import(job.terms, &parts.flat_map(|part| [part.left, part.right]).collect::<Vec<_>>());
-    let mut work = Elimination { terms, has_tests: theory.has_tests(), budget, zeros: Vec::new(), idle: Vec::new() };
-    for (hypothesis, at) in hypotheses.iter().zip((2..).step_by(2)) {
-        if hypothesis.relation == Relation::Equal && sides[at..at + 2].iter().all(|&side| work.is_action(side)) {
-            sides = work.substitute(&sides, sides[at + 1], sides[at])?;
+    let mut work = Elimination { terms, has_tests, budget, zeros: Vec::new(), idle: Vec::new() };
+    let (mut origins, mut rewriting, mut unused) = (Vec::new(), Vec::new(), Vec::new());
+    let places =
+        || hypotheses.iter().enumerate().map(|(index, hypothesis)| (index, hypothesis.relation, 2 * index + 2));
+    for (index, relation, at) in places() {
+        let (left, right) = (sides[at], sides[at + 1]);
+        if relation == Relation::Equal && left != right && work.is_action(left) && work.is_action(right) {
+            sides = work.substitute(&sides, right, left)?;
+            rewriting.push(index);
         }
     }
-    let mut unused = Vec::new();
-    for (hypothesis, at) in hypotheses.iter().zip((2..).step_by(2)) {
-        let is_trivial = hypothesis.left == hypothesis.right;
-        if !work.absorb(sides[at], hypothesis.relation, sides[at + 1])? || (theory.is_concurrent() && !is_trivial) {
-            let show =
-                |term| Printer::new(job.terms, term, Notation::Ascii).limited(100).unwrap_or_else(|start| start + "…");
-            unused.push(format!(
-                "{} {} {}",
-                show(hypothesis.left),
-                hypothesis.relation.symbol(),
-                show(hypothesis.right)
-            ));
-        }
+    for (index, relation, at) in places() {
+        let idle_before = work.idle.len();
+        unused.extend((!work.absorb(sides[at], relation, sides[at + 1])?).then_some(index));
+        rewriting.extend((work.idle.len() > idle_before).then_some(index));
+        origins.resize(work.zeros.len(), index);
     }
     let mut roots = [&sides[..2], &work.zeros].concat();
     for (action, test) in work.idle.clone() {
@@ -69,63 +71,28 @@ pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
         let replacement = work.terms.choice(&cases);
         roots = work.substitute(&roots, action, replacement)?;
     }
-
-    let (mut claim, mut terms) = (Claim { left: roots[0], right: roots[1], ..job.claim }, work.terms);
-    let excluded = (roots.len() > 2).then(|| exclusion(&mut terms, &roots, theory));
-    if let Some((_, excluded)) = excluded {
-        for (side, harmless) in [(&mut claim.left, Relation::AtMost), (&mut claim.right, Relation::AtLeast)] {
-            *side = if claim.relation == harmless { *side } else { terms.choice(&[*side, excluded]) };
-        }
-    }
-    let mut account = budget.account();
-    account.set(terms.bytes());
-    let job = Job { terms: &terms, claim, everything: excluded.map(|excluded| excluded.0), ..job };
-    let (mut decision, mut usage, effort) = (decide_plain(job)?, Usage::default(), job.effort.for_verdict());
-    if let (Evidence::Proved(_), Some((_, excluded))) = (&decision.evidence, excluded) {
-        let claim = Claim { left: TermId::ONE, relation: Relation::AtMost, right: excluded };
-        let nothing_is_left = || decide_plain(Job { claim, effort, ..job });
-        usage.is_vacuous =
-            matches!(budget.within(REMARK_WORK, nothing_is_left), Ok(Some(found)) if found.evidence.holds());
-    }
-    if let (Evidence::Refuted(_), Some(first)) = (&decision.evidence, unused.first()) {
-        decision = Evidence::Open(Reason::Hypothesis(first.clone())).into();
-        let with_tests = || decide_under(Job { theory: Theory::Kat, effort, ..as_written }, hypotheses);
-        if theory == Theory::Kao
-            && matches!(budget.within(REMARK_WORK, with_tests), Ok(Some((found, _))) if found.evidence.holds())
-        {
-            decision.holds_in = Some(Theory::Kat);
-        }
-    }
-    // The search's larger side can follow anything, so where the sides part is asked of the claim's own.
-    if let (Evidence::Refuted(found), Some(_)) = (&mut decision.evidence, excluded) {
-        let lacks = roots[usize::from(found.side == Side::Left)];
-        found.parting = Replay::follow(&terms, lacks, &found.trace, theory, budget)?.err();
-    }
-    // In the concurrent theories every hypothesis is used for proofs only.
-    if !(theory.is_concurrent() && decision.evidence.holds()) {
-        usage.unused = unused;
-    }
-    Ok((decision, usage))
+    let claim = Claim { left: roots[0], right: roots[1], ..job.claim };
+    Ok(Eliminated { terms: work.terms, claim, zeros: roots.split_off(2), origins, rewriting, unused })
 }
 
-/// The term `u` with every trace, and `u; r; u` for the sum `r` of the `roots` after the first two.
-fn exclusion(terms: &mut Terms, roots: &[TermId], theory: Theory) -> (TermId, TermId) {
-    let named =
-        |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
-    let subterms = terms.subterms(roots);
-    let mut actions: Vec<_> = subterms.iter().copied().filter_map(named).collect();
-    actions.sort_unstable();
-    let mut letters: Vec<_> = theory
-        .has_propositions()
-        .then_some(TermId::TRUE)
-        .into_iter()
-        .chain(actions.iter().map(|action| action.1))
-        .collect();
-    // No term has every pomset, but any `u` is sound, and this one takes in the claim's own threads.
-    letters.extend(subterms.into_iter().filter(|&term| matches!(terms.node(term), Node::Parallel(_))));
-    let (letter, zero) = (terms.choice(&letters), terms.choice(&roots[2..]));
-    let everything = terms.star(letter);
-    (everything, terms.sequence(&[everything, zero, everything]))
+impl Eliminated {
+    /// The term `u` with every trace, and `u; r; u` for the sum `r` of the zeros, if there are any.
+    pub fn exclusion(&mut self, theory: Theory) -> Option<(TermId, TermId)> {
+        let Eliminated { terms, claim, zeros, .. } = self;
+        zeros.first()?;
+        let named =
+            |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
+        let subterms = terms.subterms(&[&[claim.left, claim.right], &zeros[..]].concat());
+        let mut actions: Vec<_> = subterms.iter().copied().filter_map(named).collect();
+        actions.sort_unstable();
+        let any_atom = theory.has_propositions().then_some(TermId::TRUE);
+        let mut letters: Vec<_> = any_atom.into_iter().chain(actions.iter().map(|action| action.1)).collect();
+        // No term has every pomset, but any `u` is sound, and this one takes in the claim's own threads.
+        letters.extend(subterms.into_iter().filter(|&term| matches!(terms.node(term), Node::Parallel(_))));
+        let (letter, zero) = (terms.choice(&letters), terms.choice(zeros));
+        let everything = terms.star(letter);
+        Some((everything, terms.sequence(&[everything, zero, everything])))
+    }
 }
 
 impl Elimination<'_> {

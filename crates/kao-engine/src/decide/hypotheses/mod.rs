@@ -1,7 +1,10 @@
 //! Claims under hypotheses.
 
 mod elimination;
+mod exact;
+mod under;
 mod usage;
 
-pub use elimination::decide_under;
+pub use elimination::{Eliminated, eliminate};
+pub use under::decide_under;
 pub use usage::Usage;
