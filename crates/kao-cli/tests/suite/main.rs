@@ -4,6 +4,7 @@ mod check;
 mod constructions;
 mod diff;
 mod documentation;
+mod limits;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
