@@ -58,16 +58,19 @@ impl<'a> Boolean<'a> {
         Ok(self.known[&proposition])
     }
 
+    /// A variable that comes after all so far.
+    pub fn new_variable(&mut self) -> Result<Atoms> {
+        self.variables += 1;
+        self.diagrams.variable(self.variables)
+    }
+
     fn combine(&mut self, term: TermId) -> Result<Atoms> {
         // From the last, so that each operand goes on top of the diagram so far.
         let mut operands = self.terms.parts(term).iter().rev().map(|part| self.known[part]);
         match connective(self.terms, term)? {
             Connective::Constant(true) => Ok(Atoms::ALL),
             Connective::Constant(false) => Ok(Atoms::NONE),
-            Connective::Observable(_) => {
-                self.variables += 1;
-                self.diagrams.variable(self.variables)
-            }
+            Connective::Observable(_) => self.new_variable(),
             Connective::Not(inner) => self.diagrams.not(self.known[&inner]),
             Connective::And => operands.try_fold(Atoms::ALL, |all, operand| self.diagrams.and(operand, all)),
             Connective::Or => operands.try_fold(Atoms::NONE, |any, operand| self.diagrams.or(operand, any)),

@@ -46,6 +46,8 @@ pub(crate) struct Entry<'a> {
     #[serde(borrow)]
     pub pairs: Option<&'a RawValue>,
     #[serde(borrow)]
+    pub invariant: Option<&'a RawValue>,
+    #[serde(borrow)]
     pub counterexample: Option<Counterexample<'a>>,
 }
 

@@ -12,7 +12,7 @@ const ENTRY_BYTES: usize = 64;
 const MAX_ENTRIES: usize = 1 << 23;
 
 /// A set of atoms. Equal sets of one [`Diagrams`] are equal values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Atoms(u32);
 
 impl Atoms {

@@ -30,6 +30,7 @@ mod doubt;
 mod elimination;
 mod error;
 mod finding;
+mod invariant;
 mod limits;
 mod moves;
 mod pomset;

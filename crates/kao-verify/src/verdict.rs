@@ -6,6 +6,7 @@ use crate::automaton::{ACCEPT, Automaton};
 use crate::certificate::{Certificate, Entry, Side, Verdict};
 use crate::doubt::{Doubt, Result, require};
 use crate::elimination::{eliminate, sides, with_sides};
+use crate::invariant::Invariant;
 use crate::limits::Limits;
 use crate::relation::{Pair, Relation};
 use crate::trace::Trace;
@@ -31,6 +32,11 @@ pub(crate) fn confirm(
     let claims = with_sides(&claims, &terms.import(&document.terms, &sides(&claims)));
     limits.hold(terms.bytes())?;
     let eliminated = eliminate(&mut terms, &claims, theory, limits)?;
+    if let (Verdict::Holds, Some(invariant), TraceKind::Words) = (entry.verdict, entry.invariant, TraceKind::of(theory))
+    {
+        let invariant: Invariant = limits.read(invariant.get(), "the invariant")?;
+        return invariant.check(&terms, eliminated.sides, &eliminated.zeros, theory, limits).map(|()| true);
+    }
     let (claim, is_exact) = (eliminated.allowing_zeros(&mut terms, theory), eliminated.is_exact);
     let check = Check { terms: &terms, theory, limits };
     if entry.verdict == Verdict::Holds {

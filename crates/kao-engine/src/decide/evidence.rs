@@ -2,7 +2,7 @@
 
 use crate::base::Reason;
 use crate::machine::State;
-use crate::search::Reading;
+use crate::search::{Invariant, Reading};
 use crate::witness::Counterexample;
 
 /// A verdict, with what shows it.
@@ -30,6 +30,8 @@ pub struct Proof {
     pub reading: Reading,
     /// The inclusions.
     pub pairs: Vec<Inclusion>,
+    /// What stands in their place where hypotheses were kept symbolic.
+    pub invariant: Option<Box<Invariant>>,
 }
 
 /// The traces of the first states are among those of the second.

@@ -7,6 +7,7 @@ mod answer;
 mod concurrent;
 mod emptiness;
 mod evidence;
+mod excluding;
 mod graphs;
 pub mod hypotheses;
 mod job;

@@ -4,6 +4,7 @@
 //! counterexample is replayed on.
 
 use kao_syntax::{Names, Relation, Theory};
+use rustc_hash::FxHashMap;
 
 use super::emptiness;
 use super::evidence::Evidence;
@@ -11,7 +12,9 @@ use super::race::{Finding, search};
 use super::settings::{Algorithm, Effort, Wanted};
 use crate::base::{Account, Budget, Side, Stop, Trace, Work};
 use crate::guards::{Gates, Guards};
-use crate::search::{Problem, Reading};
+use crate::machine::Alphabet;
+use crate::search::{Letter, Path, Problem, Reading};
+use crate::witness::Word;
 
 /// The most work that goes into learning whether a claim that fails in KAO holds in KAT, and the
 /// largest machine for which it is tried.
@@ -54,11 +57,31 @@ impl<'a, S: Sides> Pipeline<'a, S> {
 
     /// A proof, or a counterexample that has been shrunk and replayed.
     pub fn evidence(&mut self) -> Work<Evidence> {
-        let (meaning, Effort { algorithm, wanted, budget }) = (Reading::of(self.theory), self.effort);
-        let mut word = match search(&self.problem, &mut self.guards, meaning, algorithm, wanted == Wanted::Proof)? {
-            Finding::Proved(proof) => return Ok(Evidence::Proved(proof)),
-            Finding::Refuted(word) => word,
-        };
+        let (meaning, Effort { algorithm, wanted, .. }) = (Reading::of(self.theory), self.effort);
+        match search(&self.problem, &mut self.guards, meaning, algorithm, wanted == Wanted::Proof)? {
+            Finding::Proved(proof) => Ok(Evidence::Proved(proof)),
+            Finding::Refuted(word) => self.present(word),
+        }
+    }
+
+    /// The counterexample `path`, which was found on another machine over the same names, shrunk and replayed.
+    pub fn refute(&mut self, path: &Path, alphabet: &Alphabet, guards: &mut Guards) -> Work<Evidence> {
+        let (own, mut letters) = (&mut self.problem.machine.alphabet, Vec::new());
+        let variables: FxHashMap<_, u32> = own.observables.iter().copied().zip(0..).collect();
+        for &Letter { label, atom } in &path.letters {
+            guards.budget.spend(1 + alphabet.observables.len())?;
+            let named = alphabet.observables.iter().zip(0..);
+            let trues = named.filter(|&(_, variable)| guards.holds(guards.gates.variable(variable), atom));
+            let atom = self.guards.atom_of(trues.filter_map(|(name, _)| variables.get(name).copied()));
+            letters
+                .push(Letter { label: if label.is_action() { own.action(alphabet.name(label)) } else { label }, atom });
+        }
+        let word = Word::confirm(&self.problem, &mut self.guards, &Path { letters, ..*path }, path.reading)?;
+        self.present(word.ok_or(Stop::Fault)?)
+    }
+
+    fn present(&mut self, mut word: Word) -> Work<Evidence> {
+        let (meaning, budget) = (Reading::of(self.theory), self.effort.budget);
         self.account.add(word.bytes());
         word.shrink(&self.problem, &mut self.guards, meaning)?;
         let found = word.into_counterexample(&self.problem.machine.alphabet, self.sides.names(), meaning);

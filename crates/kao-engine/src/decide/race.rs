@@ -98,7 +98,7 @@ impl<'s> Contender<'s> {
             guards.budget.spend(10 + size)?;
             pairs.push((sets.to_vec(left), sets.to_vec(right)));
         }
-        Ok(Proof { reading: self.reading, pairs })
+        Ok(Proof { reading: self.reading, pairs, invariant: None })
     }
 }
 

@@ -34,7 +34,11 @@ impl Sides for Job<'_> {
 pub(super) fn decide(job: Job) -> Work<Decision> {
     let Job { claim, theory, effort, .. } = job;
     if claim.left == claim.right {
-        let proof = (effort.wanted == Wanted::Proof).then(|| Proof { reading: Reading::Weak, pairs: Vec::new() });
+        let proof = (effort.wanted == Wanted::Proof).then(|| Proof {
+            reading: Reading::Weak,
+            pairs: Vec::new(),
+            invariant: None,
+        });
         return Ok(Evidence::Proved(proof).into());
     }
     let mut pipeline = Pipeline::new(&job, theory, effort)?;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::evaluate::Evaluator;
 use super::gates::{Gates, Guard, SAMPLES};
-use super::sat::Sat;
+use super::hard::HardQuestions;
 use super::tableau::{Answer, Tableau};
 use crate::base::{Account, Budget, Work};
 
@@ -32,7 +32,7 @@ pub struct Guards<'b> {
     pub budget: &'b Budget,
     account: Account<'b>,
     tableau: Tableau,
-    sat: Option<Box<Sat<'b>>>,
+    hard: HardQuestions<'b>,
     unsatisfiable: FxHashSet<Guard>,
     /// The true variables of all models, and where each model ends among them.
     trues: Vec<u32>,
@@ -49,7 +49,7 @@ impl<'b> Guards<'b> {
             budget,
             account: budget.account(),
             tableau: Tableau::default(),
-            sat: None,
+            hard: HardQuestions::default(),
             unsatisfiable: FxHashSet::default(),
             trues: Vec::new(),
             model_ends: Vec::new(),
@@ -119,20 +119,20 @@ impl<'b> Guards<'b> {
     pub fn solve(&mut self, assumptions: &[Guard]) -> Work<Option<Atom>> {
         let answer = self.tableau.solve(&self.gates, assumptions, TABLEAU_LIMIT);
         self.budget.spend(self.tableau.effort)?;
-        match answer {
-            Answer::No => return Ok(None),
-            Answer::Yes => self.trues.extend_from_slice(&self.tableau.model),
-            Answer::GaveUp => {
-                self.sat.take_if(|sat| sat.is_bloated());
-                let sat = self.sat.get_or_insert_with(|| Box::new(Sat::new(self.budget)));
-                let solved = sat.solve(&self.gates, assumptions);
-                let Some(model) = solved.inspect_err(|_| self.sat = None)? else { return Ok(None) };
-                self.trues.extend(model);
-            }
-        }
+        let model = match answer {
+            Answer::No => None,
+            Answer::Yes => Some(self.tableau.model.clone()),
+            Answer::GaveUp => self.hard.solve(&self.gates, assumptions, self.budget)?,
+        };
+        Ok(model.map(|trues| self.atom_of(trues)))
+    }
+
+    /// The atom in which just the variables `trues` are true.
+    pub(crate) fn atom_of(&mut self, trues: impl IntoIterator<Item = u32>) -> Atom {
+        self.trues.extend(trues);
         self.model_ends.push(self.trues.len());
         self.charge(0);
-        Ok(Some(Atom((SAMPLES + self.model_ends.len() - 1) as u32)))
+        Atom((SAMPLES + self.model_ends.len() - 1) as u32)
     }
 
     /// Whether a little effort shows that `assumptions` contradict each other.

@@ -1,8 +1,8 @@
-//! The samples, the tableau and the SAT solver, each against a truth table.
+//! The samples, the tableau, the SAT solver and the diagrams, each against a truth table.
 
 use super::sat::Sat;
 use super::tableau::{Answer, Tableau};
-use super::{Gates, Guard, Guards};
+use super::{Chart, Gates, Guard, Guards};
 use crate::base::{Budget, Limits};
 
 const VARIABLES: usize = 11;
@@ -47,6 +47,10 @@ fn every_solver_agrees_with_the_truth_table() {
             answer => assert!(matches!(answer, Answer::No) && !expected),
         }
         let model = Sat::new(&budget).solve(&guards.gates, &assumptions).unwrap();
+        assert_eq!(model.map(|model| satisfies(number(&model))), expected.then_some(true));
+        let mut chart = Chart::new(&guards.gates, [], &budget);
+        assert_eq!(chart.solve(&guards.gates, &assumptions[..1]).unwrap().is_some(), parts[0].1.contains(&true));
+        let model = chart.solve(&guards.gates, &assumptions).unwrap();
         assert_eq!(model.map(|model| satisfies(number(&model))), expected.then_some(true));
         let all = guards.all(&assumptions);
         let atom = guards.atom(all).unwrap();

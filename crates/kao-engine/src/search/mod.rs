@@ -12,7 +12,9 @@ mod rows;
 mod sets;
 mod simulation;
 mod step;
+mod symbolic;
 mod tree;
+mod watch;
 mod words;
 
 pub(crate) use antichain::{Antichain, Order};
@@ -20,4 +22,7 @@ pub(crate) use hkc::Hkc;
 pub use problem::Reading;
 pub(crate) use problem::{Letter, Path, Problem, Progress, Search};
 pub(crate) use simulation::Simulation;
+pub(crate) use symbolic::Symbolic;
+pub use symbolic::{Invariant, Subject};
+pub(crate) use watch::Watch;
 pub use words::{Words, shortest};

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use kao_engine::decide::Inclusion;
-use kao_engine::search::Reading;
+use kao_engine::search::{Invariant, Reading};
 use serde::Serialize;
 
 use crate::model::{Counterexample, Outcome};
@@ -18,6 +18,8 @@ struct Entry<'a> {
     reading: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pairs: Option<&'a [Inclusion]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    invariant: Option<&'a Invariant>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<&'a Counterexample>,
 }
@@ -52,6 +54,8 @@ impl<W: Write> CertificateWriter<W> {
         let Outcome { fingerprint: Some(fingerprint), proof, .. } = outcome else {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "only `Checker::certify` gathers evidence"));
         };
+        let invariant = proof.as_ref().and_then(|proof| proof.invariant.as_deref());
+        let proof = proof.as_ref().filter(|_| invariant.is_none());
         let reading = proof.as_ref().map(|proof| match proof.reading {
             // Each atom is a union of letters, so a proof over letters is a weak proof as it stands.
             Reading::Letters | Reading::Weak => "weak",
@@ -66,6 +70,7 @@ impl<W: Write> CertificateWriter<W> {
             verdict: outcome.verdict().name(),
             reading,
             pairs: proof.as_ref().map(|proof| &proof.pairs[..]),
+            invariant,
             counterexample: outcome.counterexample(),
         };
         serde_json::to_writer(&mut self.writer, &entry)?;

@@ -5,6 +5,7 @@ use kao_syntax::{Claim, Relation, TermId};
 use super::elimination::Eliminated;
 use crate::base::{Side, Work};
 use crate::decide::evidence::Evidence;
+use crate::decide::excluding::{Exclusion, decide_excluding};
 use crate::decide::job::{Decision, Job};
 use crate::decide::plain::decide_plain;
 use crate::witness::Replay;
@@ -33,7 +34,8 @@ pub(super) fn decide(job: Job, eliminated: &mut Eliminated) -> Work<Exact> {
     let mut account = budget.account();
     account.set(terms.bytes());
     let job = Job { terms, claim, everything: excluded.map(|excluded| excluded.0), ..job };
-    let (mut decision, mut is_vacuous) = (decide_plain(job)?, false);
+    let (mut decision, used_zeros) = decide_excluding(job, Exclusion { claim: sides, zeros: &eliminated.zeros })?;
+    let mut is_vacuous = false;
     match (&mut decision.evidence, excluded) {
         (Evidence::Proved(_), Some((_, excluded))) => {
             let claim = Claim { left: TermId::ONE, relation: Relation::AtMost, right: excluded };
@@ -48,5 +50,5 @@ pub(super) fn decide(job: Job, eliminated: &mut Eliminated) -> Work<Exact> {
         }
         _ => {}
     }
-    Ok(Exact { decision, is_vacuous, used_zeros: None })
+    Ok(Exact { decision, is_vacuous, used_zeros })
 }

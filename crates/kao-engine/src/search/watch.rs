@@ -1,0 +1,189 @@
+//! The terms that are `0`, as one automaton that watches a word for a stretch that may not happen.
+//!
+//! A run of each zero may start at every letter. The states in which such runs stand are the
+//! *alerts*. In KAT the alerts after an action are the tests that must now fail, so a set of
+//! alerts is all that the atom before the action says of the atom after it.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::problem::{Letter, Reading};
+use super::rows::{Rows, Transition};
+use super::sets::Set;
+use crate::base::{Account, Work};
+use crate::guards::{Guard, Guards, Level, Ordering, near_variables};
+use crate::machine::{Label, Machine, State};
+
+/// The work and the memory of noting a rule or an alert.
+const RULE_WORK: usize = 12;
+const RULE_BYTES: usize = 32;
+const ALERT_BYTES: usize = 128;
+
+/// By a letter with this label, in an atom that satisfies the guard, this alert is raised.
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    pub label: Label,
+    pub guard: Guard,
+    pub raises: usize,
+}
+
+pub(super) struct Alert {
+    pub state: State,
+    /// The atoms in which a zero is complete.
+    pub ends: Guard,
+    pub rules: Vec<Rule>,
+    /// The variable that the alert has most to do with.
+    pub subject: Option<u32>,
+    /// Its variable in diagrams. The level after it stands for the alert after the next letter.
+    pub level: Level,
+}
+
+/// A zero that a word contains.
+pub(crate) struct Breach {
+    pub zero: usize,
+    /// The number of letters up to its end.
+    pub end: usize,
+}
+
+pub(crate) struct Watch<'b> {
+    /// The reading whose words are the traces.
+    pub(super) meaning: Reading,
+    pub(super) alerts: Vec<Alert>,
+    /// For each label, the rules by which zeros start, each with its zero.
+    starts: FxHashMap<Label, Vec<(usize, Rule)>>,
+    /// The zeros that are complete at once in some atoms.
+    pub(super) immediate: Vec<(usize, Guard)>,
+    /// The variable that each zero has most to do with.
+    pub subjects: Vec<Option<u32>>,
+    /// The level of each variable of the guards, and the alert at each of the other levels.
+    pub(super) levels: Vec<(u32, Level)>,
+    pub(super) alert_at: FxHashMap<Level, usize>,
+    account: Account<'b>,
+}
+
+struct Builder<'m, 'b> {
+    watch: Watch<'b>,
+    rows: Rows<'m>,
+    ordering: Ordering,
+    numbers: FxHashMap<State, usize>,
+    /// The alerts whose rules are still to be found.
+    pending: VecDeque<usize>,
+}
+
+impl<'b> Watch<'b> {
+    /// The watch for the zeros that start at the states `zeros`.
+    pub fn new(machine: &Machine, zeros: &[State], meaning: Reading, guards: &mut Guards<'b>) -> Work<Self> {
+        let (alerts, starts, immediate, subjects, levels, alert_at) = Default::default();
+        let account = guards.budget.account();
+        let watch = Watch { meaning, alerts, starts, immediate, subjects, levels, alert_at, account };
+        let (ordering, numbers, pending) = Default::default();
+        let mut builder = Builder { watch, rows: Rows::new(machine, meaning), ordering, numbers, pending };
+        for &test in &machine.alphabet.tests {
+            builder.ordering.add(&guards.gates, test, guards.budget)?;
+        }
+        // A guard over few variables may be spelt with one that no test has any more.
+        for variable in 0..machine.alphabet.observables.len() as u32 {
+            builder.ordering.add(&guards.gates, guards.gates.variable(variable), guards.budget)?;
+        }
+        for (zero, &start) in zeros.iter().enumerate() {
+            let (ends, rules) = builder.rules(guards, start, None)?;
+            let watch = &mut builder.watch;
+            let raised = rules.iter().find_map(|rule| watch.alerts[rule.raises].subject);
+            watch.subjects.push(raised.or_else(|| near_variables(&guards.gates, ends).next()));
+            watch.immediate.extend((ends != Guard::FALSE).then_some((zero, ends)));
+            rules.into_iter().for_each(|rule| watch.starts.entry(rule.label).or_default().push((zero, rule)));
+        }
+        while let Some(alert) = builder.pending.pop_front() {
+            let Alert { state, subject, .. } = builder.watch.alerts[alert];
+            let (ends, rules) = builder.rules(guards, state, subject)?;
+            (builder.watch.alerts[alert].ends, builder.watch.alerts[alert].rules) = (ends, rules);
+        }
+        builder.watch.arrange(builder.ordering.finish());
+        Ok(builder.watch)
+    }
+
+    /// Gives the variables their levels, and puts each alert right after its subject.
+    fn arrange(&mut self, variables: Vec<u32>) {
+        let mut by_subject: FxHashMap<Option<u32>, Vec<usize>> = FxHashMap::default();
+        for (number, alert) in self.alerts.iter().enumerate() {
+            by_subject.entry(alert.subject).or_default().push(number);
+        }
+        let mut levels = (0..).step_by(2);
+        for subject in [None].into_iter().chain(variables.into_iter().map(Some)) {
+            self.levels.extend(subject.into_iter().zip(&mut levels));
+            for (alert, level) in by_subject.remove(&subject).into_iter().flatten().zip(&mut levels) {
+                self.alerts[alert].level = level;
+                self.alert_at.insert(level, alert);
+            }
+        }
+    }
+
+    pub(super) fn starts(&self, label: Label) -> &[(usize, Rule)] {
+        self.starts.get(&label).map_or(&[], Vec::as_slice)
+    }
+
+    /// The zeros that `letters` contain. In a guarded string the last letter is the last atom.
+    pub fn breaches(&self, guards: &mut Guards, letters: &[Letter]) -> Work<Vec<Breach>> {
+        let (mut breaches, mut runs) = (Vec::new(), FxHashSet::<(usize, usize)>::default());
+        for end in 0..=letters.len() {
+            let letter = letters.get(end).copied();
+            let mut holds = |guard| match letter {
+                Some(letter) => guards.holds(guard, letter.atom),
+                None => guard == Guard::TRUE,
+            };
+            let under_way = runs.iter().map(|&(zero, alert)| (zero, self.alerts[alert].ends));
+            let complete = under_way.chain(self.immediate.iter().copied()).filter(|run| holds(run.1));
+            breaches.extend(complete.map(|(zero, _)| Breach { zero, end }));
+            let Some(Letter { label, .. }) = letter else { break };
+            let going_on =
+                runs.iter().flat_map(|&(zero, alert)| self.alerts[alert].rules.iter().map(move |&rule| (zero, rule)));
+            let work = RULE_WORK * (1 + runs.len() + self.starts(label).len() + self.immediate.len());
+            runs = going_on
+                .chain(self.starts(label).iter().copied())
+                .filter(|(_, rule)| rule.label == label && holds(rule.guard))
+                .map(|(zero, rule)| (zero, rule.raises))
+                .collect();
+            guards.budget.spend(work)?;
+            guards.budget.reserve((breaches.len() + runs.len()) * RULE_BYTES)?;
+        }
+        Ok(breaches)
+    }
+}
+
+impl Builder<'_, '_> {
+    /// The atoms in which a run at `state` is complete, and the rules by which it goes on.
+    fn rules(&mut self, guards: &mut Guards, state: State, subject: Option<u32>) -> Work<(Guard, Vec<Rule>)> {
+        let (row, mut rules) = (self.rows.row(guards, Set::of(state))?, Vec::new());
+        for index in row.range() {
+            let Transition { label, guard, targets } = self.rows.transitions[index];
+            for target in self.rows.sets.to_vec(targets) {
+                guards.budget.spend(RULE_WORK)?;
+                self.watch.account.add(2 * RULE_BYTES);
+                let inherited = near_variables(&guards.gates, guard).next().or(subject);
+                let raises = self.alert(guards, target, inherited)?;
+                if let Some(own) = self.watch.alerts[raises].subject {
+                    let causes = near_variables(&guards.gates, guard).chain(subject);
+                    causes.for_each(|cause| self.ordering.link(cause, own));
+                }
+                rules.push(Rule { label, guard, raises });
+            }
+        }
+        Ok((row.accepts, rules))
+    }
+
+    /// The number of the alert at `state`. One that reads no variable next has the subject `inherited`.
+    fn alert(&mut self, guards: &mut Guards, state: State, inherited: Option<u32>) -> Work<usize> {
+        if let Some(&known) = self.numbers.get(&state) {
+            return Ok(known);
+        }
+        let (row, number) = (self.rows.row(guards, Set::of(state))?, self.watch.alerts.len());
+        let read = [row.accepts].into_iter().chain(self.rows.transitions[row.range()].iter().map(|next| next.guard));
+        let subject = read.flat_map(|guard| near_variables(&guards.gates, guard)).next().or(inherited);
+        self.watch.alerts.push(Alert { state, ends: Guard::FALSE, rules: Vec::new(), subject, level: 0 });
+        self.watch.account.add(ALERT_BYTES);
+        self.numbers.insert(state, number);
+        self.pending.push_back(number);
+        Ok(number)
+    }
+}
