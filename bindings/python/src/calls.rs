@@ -76,7 +76,7 @@ impl Session {
         if !(timeout > 0.0 && memory > 0.0) {
             return Err(mistake("timeout and memory must be above 0".into()));
         }
-        let theories: Vec<_> = Theory::ALL.iter().map(|&theory| (theory.name(), theory)).collect();
+        let theories: Vec<_> = Theory::ALL.iter().chain([&Theory::Sc]).map(|&theory| (theory.name(), theory)).collect();
         let theory = theory.map(|name| choose("theory", name, &theories)).transpose()?;
         let algorithm = choose(
             "algorithm",

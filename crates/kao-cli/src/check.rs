@@ -33,6 +33,10 @@ pub struct Check {
     #[arg(short = 'e', long = "claim", value_name = "CLAIM")]
     pub claims: Vec<String>,
 
+    /// Count a claim that holds but can hang as not as expected
+    #[arg(long)]
+    pub deny_hangs: bool,
+
     /// The format of the input
     #[arg(long, value_name = "FORMAT", default_value = "kao")]
     pub from: Format,
@@ -100,7 +104,7 @@ enum Done<'a> {
 
 impl Check {
     fn report<'a>(&self, outcome: &'a Outcome) -> Report<'a> {
-        Report::new(outcome).explained(self.explain)
+        Report::new(outcome).explained(self.explain).deny_hangs(self.deny_hangs)
     }
 }
 

@@ -17,7 +17,7 @@ pub enum Format {
 
 #[derive(Args)]
 pub struct Language {
-    /// The theory for input that names none [default: kao, or ckao with `||`]
+    /// The theory for input that names none [default: sc with variables, or else kao, or ckao with `||`]
     #[arg(long, short, value_name = "NAME", ignore_case = true, value_parser = theory())]
     pub theory: Option<Theory>,
 
@@ -104,7 +104,8 @@ impl Search {
 }
 
 fn theory() -> impl TypedValueParser<Value = Theory> {
-    PossibleValuesParser::new(Theory::ALL.iter().map(|theory| theory.name())).try_map(|name| name.parse::<Theory>())
+    PossibleValuesParser::new(Theory::ALL.iter().chain([&Theory::Sc]).map(|theory| theory.name()))
+        .try_map(|name| name.parse::<Theory>())
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

@@ -100,6 +100,8 @@ pub struct Document {
     pub warnings: Vec<(NameId, Warning)>,
     /// The first `theory` or `refute`, which say more than what is claimed.
     pub directive: Option<Span>,
+    /// Whether the text has a `var` or a `shared`.
+    pub has_declaration: bool,
     pub(crate) assumed: Vec<Hypothesis>,
     pub(crate) given: Vec<Hypothesis>,
 }

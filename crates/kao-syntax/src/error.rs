@@ -36,6 +36,15 @@ impl SyntaxError {
         Box::new(SyntaxError { span, message: message.into(), help: help.into() })
     }
 
+    /// Ends a statement that uses a name whose own statement has a mistake. It is not reported.
+    pub(crate) fn follows_from_another(span: Span) -> Box<Self> {
+        Self::new(span, "", "")
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        self.message.is_empty()
+    }
+
     /// `||` in a sequential theory.
     pub fn no_parallel(span: Span, theory: Theory) -> Box<Self> {
         let other = if theory.has_propositions() { "" } else { ", or ckao if there are propositions" };
@@ -61,6 +70,36 @@ impl SyntaxError {
             "write `p & q` for one look at both, and `true` for `1`. Only in kat and ckat are \
              they the same: elsewhere `p; q` looks twice, and the state may change in between",
         )
+    }
+
+    /// A variable or one of their statements, in a theory without them.
+    pub fn no_variables(span: Span, theory: Theory) -> Box<Self> {
+        let help = "use theory sc, the default for a claim with variables; kat has `var` too";
+        Self::new(span, format!("theory {theory} has no variables"), help)
+    }
+
+    /// `what` belongs to threads, and stands in `kat`.
+    pub fn no_threads(span: Span, what: &str) -> Box<Self> {
+        let help = "use theory sc for threads; in kat, variables are declared with `var`, and nothing else runs";
+        Self::new(span, format!("theory kat has no {what}"), help)
+    }
+
+    /// `assert` outside a triple.
+    pub fn no_assertions(span: Span) -> Box<Self> {
+        let help = "write the claim as `{true} e {true}`, or write `[COND]` for a step that waits";
+        Self::new(span, "`assert` belongs in the program of a triple", help)
+    }
+
+    /// A hypothesis with a variable.
+    pub fn variable_in_hypothesis(span: Span) -> Box<Self> {
+        let help = "say what is known at the start with `[COND]; e`, or in the precondition of a triple";
+        Self::new(span, "a hypothesis cannot have variables", help)
+    }
+
+    /// A hypothesis in `sc`.
+    pub fn no_hypotheses(span: Span) -> Box<Self> {
+        let help = "say with variables what each step does, or use theory kat, which has `var` and hypotheses";
+        Self::new(span, "theory sc takes no hypotheses", help)
     }
 
     /// Brackets beyond the limit.

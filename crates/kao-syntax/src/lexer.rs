@@ -1,12 +1,13 @@
-//! Splits `.kao` text into tokens, and explains the characters that are none.
+//! Splits `.kao` text into tokens.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
+use crate::habits::{is_overline, overline, unclosed, unexpected};
 use crate::source::ends_line;
-use crate::{NameId, Names, Relation, Span, SyntaxError, is_unprintable};
+use crate::{Comparison, NameId, Names, Relation, Span, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
@@ -41,6 +42,20 @@ pub(crate) enum Token {
     Check,
     Refute,
     Assume,
+    /// The `var` or `shared` that starts a declaration. This and those up to `End` are for variables.
+    Declaration,
+    Atomic,
+    Assert,
+    Any,
+    Bool,
+    Assign,
+    OpenBracket,
+    CloseBracket,
+    Dots,
+    Minus,
+    Percent,
+    /// A comparison that is no relation of a claim.
+    Compare(Comparison),
     End,
     /// Text that is no token, and has been skipped.
     Mistake,
@@ -49,12 +64,12 @@ pub(crate) enum Token {
 impl Token {
     pub fn starts_term(self) -> bool {
         use Token::*;
-        matches!(self, Name(_) | Number | Skip | True | False | If | While | Not | Open)
+        matches!(self, Name(_) | Number | Skip | True | False | If | While | Not | Open | OpenBracket | Atomic | Assert)
     }
 
     pub fn ends_statement(self) -> bool {
         use Token::*;
-        matches!(self, Obs | Act | Let | Theory | Check | Refute | Assume | End)
+        matches!(self, Obs | Act | Let | Theory | Check | Refute | Assume | Declaration | End)
     }
 }
 
@@ -78,18 +93,49 @@ pub(crate) fn keyword(word: &str) -> Option<Token> {
     })
 }
 
-/// Whether `word` is a keyword in the files that have variables, and a name in others.
-pub(crate) fn is_state_keyword(word: &str) -> bool {
-    matches!(word, "var" | "shared" | "atomic" | "assert" | "any" | "bool")
+/// The token of `word`, if it is a keyword beside variables and a name elsewhere.
+pub(crate) fn state_keyword(word: &str) -> Option<Token> {
+    Some(match word {
+        "atomic" => Token::Atomic,
+        "assert" => Token::Assert,
+        "any" => Token::Any,
+        "bool" => Token::Bool,
+        _ => return None,
+    })
+}
+
+/// The token of variables that `rest` starts with, and its length.
+fn state_symbol(rest: &str) -> Option<(Token, usize)> {
+    const SYMBOLS: [(&str, Token); 12] = [
+        (":=", Token::Assign),
+        ("≔", Token::Assign),
+        ("[", Token::OpenBracket),
+        ("]", Token::CloseBracket),
+        ("-", Token::Minus),
+        ("−", Token::Minus),
+        ("–", Token::Minus),
+        ("%", Token::Percent),
+        ("!=", Token::Compare(Comparison::Unequal)),
+        ("≠", Token::Compare(Comparison::Unequal)),
+        ("<", Token::Compare(Comparison::Less)),
+        (">", Token::Compare(Comparison::Greater)),
+    ];
+    let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(symbol.0) && !rest.starts_with("->"))?;
+    Some((symbol.1, symbol.0.len()))
+}
+
+/// Which words and symbols are tokens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Plain,
+    Variables,
+    /// As `Variables` with no further keyword, to see whether a declaration follows.
+    Lookahead,
 }
 
 /// Soft hyphens, zero-width characters and direction marks, which copied text carries along.
 fn is_invisible(c: char) -> bool {
     matches!(c, '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}'..='\u{2064}' | '\u{FEFF}' | '\u{FE0F}')
-}
-
-fn is_overline(c: char) -> bool {
-    matches!(c, '\u{304}' | '\u{305}' | '¯' | '‾' | 'ˉ')
 }
 
 fn is_ligature(c: char) -> bool {
@@ -134,7 +180,7 @@ pub fn without_comments(text: &str, tokens: usize) -> Cow<'_, str> {
     if !text.contains('#') {
         return text.into();
     }
-    let (mut lexer, mut names, mut kept) = (Lexer::new(text, 0), Names::default(), String::new());
+    let (mut lexer, mut names, mut kept) = (Lexer::new(text, 0, Dialect::Lookahead), Names::default(), String::new());
     for _ in 0..tokens {
         if lexer.advance(&mut names).is_err() || lexer.token == Token::End {
             break;
@@ -154,13 +200,25 @@ pub(crate) struct Lexer<'a> {
     pub line: usize,
     /// Where the token before this one lies.
     pub previous: Span,
+    pub dialect: Dialect,
 }
 
 impl<'a> Lexer<'a> {
     /// A lexer that stands before the token at `start`.
-    pub fn new(text: &'a str, start: usize) -> Self {
+    pub fn new(text: &'a str, start: usize, dialect: Dialect) -> Self {
         let span = Span::new(start, start);
-        Lexer { text, token: Token::End, span, line: 1, previous: span }
+        Lexer { text, token: Token::End, span, line: 1, previous: span, dialect }
+    }
+
+    /// The token after the current one.
+    pub fn peek(&self, names: &mut Names) -> Token {
+        let mut ahead = self.clone();
+        ahead.advance(names).map_or(Token::Mistake, |()| ahead.token)
+    }
+
+    /// Whether the current token is a keyword.
+    pub fn is_at_keyword(&self) -> bool {
+        keyword(self.spelling()).or(state_keyword(self.spelling())) == Some(self.token)
     }
 
     /// The text of the current token.
@@ -182,6 +240,7 @@ impl<'a> Lexer<'a> {
                     continue;
                 }
                 b'a'..=b'z' | b'A'..=b'Z' | b'_' => self.name(at, names)?,
+                b'.' if next == b'.' && self.dialect != Dialect::Plain => (Token::Dots, 2),
                 b';' | b'.' => (Token::Semicolon, 1),
                 b'(' => (Token::Open, 1),
                 b')' => (Token::Close, 1),
@@ -229,6 +288,12 @@ impl<'a> Lexer<'a> {
     fn uncommon(&mut self, at: usize, names: &mut Names) -> Result<(Option<Token>, usize)> {
         let rest = &self.text[at..];
         let character = rest.chars().next().unwrap_or(' ');
+        if self.dialect != Dialect::Plain
+            && !character.is_whitespace()
+            && let Some((token, length)) = state_symbol(rest)
+        {
+            return Ok((Some(token), length));
+        }
         let token = match character {
             '#' => {
                 let line = &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
@@ -270,8 +335,35 @@ impl<'a> Lexer<'a> {
         if bytes.get(end).is_some_and(|&b| b == b'\'' || !b.is_ascii()) {
             return self.unicode_name(at, names);
         }
-        let word = &self.text[at..end];
-        Ok((keyword(word).unwrap_or_else(|| Token::Name(names.intern(word))), end - at))
+        Ok((self.word(&self.text[at..end], end, names), end - at))
+    }
+
+    /// The token of `word`, which stops at `end`.
+    #[inline]
+    fn word(&self, word: &str, end: usize, names: &mut Names) -> Token {
+        let beside_variables = || match word {
+            _ if self.dialect != Dialect::Variables => None,
+            "var" | "shared" => self.is_declaration(end).then_some(Token::Declaration),
+            _ => state_keyword(word),
+        };
+        keyword(word).or_else(beside_variables).unwrap_or_else(|| Token::Name(names.intern(word)))
+    }
+
+    /// Whether names and a colon follow `start`.
+    #[cold]
+    fn is_declaration(&self, start: usize) -> bool {
+        let (mut ahead, mut names) = (Lexer::new(self.text, start, Dialect::Lookahead), Names::default());
+        let mut next = || ahead.advance(&mut names).map_or(Token::Mistake, |()| ahead.token);
+        while matches!(next(), Token::Name(_)) {
+            let mut after = next();
+            if after == Token::OpenBracket && (next(), next()).1 == Token::CloseBracket {
+                after = next();
+            }
+            if after != Token::Comma {
+                return after == Token::Colon;
+            }
+        }
+        false
     }
 
     fn unicode_name(&self, at: usize, names: &mut Names) -> Result<(Token, usize)> {
@@ -293,7 +385,7 @@ impl<'a> Lexer<'a> {
             let plain: String = word.chars().filter(|&c| !is_overline(c)).take(40).collect();
             return Err(overline(Span::new(at, at + length), &plain));
         }
-        Ok((keyword(&word).unwrap_or_else(|| Token::Name(names.intern(&word))), length))
+        Ok((self.word(&word, at + length, names), length))
     }
 
     /// `"any text"`, also in the quotation marks of a word processor.
@@ -343,57 +435,4 @@ fn escape(text: &str) -> Option<(char, &str)> {
     }
     let (number, rest) = text.strip_prefix("u{")?.split_once('}')?;
     Some((char::from_u32(u32::from_str_radix(number, 16).ok()?)?, rest))
-}
-
-fn unclosed(span: Span) -> Box<SyntaxError> {
-    SyntaxError::new(span, "this quoted name is not closed", "end it with `\"` on the same line")
-}
-
-pub(crate) fn overline(span: Span, name: &str) -> Box<SyntaxError> {
-    SyntaxError::new(span, "an overline is not negation here", format!("write `!{name}`"))
-}
-
-/// Explains the character that `rest` starts with, in the words of whoever is likely to type it.
-#[cold]
-fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxError> {
-    const HABITS: &[(&[&str], &str)] = &[
-        (&["&&", "/\\"], "write `&` for \"and\""),
-        (&["\\/"], "write `|` for \"or\""),
-        (&["?"], "write `(1 + e)` for an optional `e`; a test is plain `p`"),
-        (&["!=", "~=", "≠", "≢", "≰", "<>"], "to claim that two terms differ, write `refute e = f`"),
-        (&[":="], "define with `let x = e`; an assignment is an action in quotes, `\"x := 0\"`"),
-        (&["->", "=>", "→", "⇒"], "write an implication as `!p | q`, and an inclusion as `e <= f`"),
-        (&["=<", "<", "⊆", "⊑"], "write `<=`; a comparison is an observable in quotes, `\"x < 1\"`"),
-        (&[">", "⊇", "⊒"], "write `>=`; a comparison is an observable in quotes, `\"x > 1\"`"),
-        (&["//", "/*", "%", "--"], "a comment starts with `#`"),
-        (&["[", "]"], "group with `(` and `)`"),
-        (&["∪", "⊕"], "write `+` for choice"),
-        (&["∅"], "write `0`"),
-        (&["⁺"], "write `e; e*` for one or more"),
-        (&["¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "ˆ"], "write a power as `e^2`"),
-        (&["-", "−", "–", "—"], "write `!p` for \"not\"; a name with a dash needs double quotes"),
-        (&["'", "‘", "’", "`"], "quote a name with double quotes; a prime follows its name directly"),
-        (&["\\"], "this is not LaTeX, and a statement continues on the next line by itself"),
-        (&["\0"], "the input seems to be binary, or to mix encodings: save it as UTF-8 text"),
-        (&["\u{FFFD}"], "a character was lost when the text was copied or converted: type it again"),
-    ];
-    let mut span = Span::new(at, at + character.len_utf8());
-    if is_overline(character) {
-        return overline(span, "p");
-    }
-    for (spellings, help) in HABITS {
-        if let Some(spelling) = spellings.iter().find(|&&spelling| rest.starts_with(spelling)) {
-            span.end = at + spelling.len();
-            let shown = if is_unprintable(character) { "U+0000".into() } else { format!("`{spelling}`") };
-            return SyntaxError::new(span, format!("unexpected {shown}"), *help);
-        }
-    }
-    let plain: String = [character].into_iter().nfkc().collect();
-    let help = if !character.is_ascii() && plain.is_ascii() && !plain.trim().is_empty() {
-        format!("it only looks like `{plain}`: type that instead")
-    } else {
-        "remove it, or put the name that has it in double quotes".into()
-    };
-    let shown = if is_unprintable(character) { String::new() } else { format!("`{character}`, ") };
-    SyntaxError::new(span, format!("unexpected character {shown}U+{:04X}", character as u32), help)
 }

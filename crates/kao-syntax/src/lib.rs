@@ -3,12 +3,15 @@
 //! This crate is what the engine and the certificate checker share. It is internal to the
 //! project and promises no stable interface: programs should depend on the `kao` crate.
 //!
-//! No function here recurses over a term, so depth never costs stack.
+//! No function here recurses over a term, so depth never costs stack. Calls of a `let` do recurse,
+//! up to a small limit.
 
+mod dialect;
 mod document;
 mod error;
 mod fingerprint;
 mod gkat;
+mod habits;
 mod lexer;
 mod limits;
 mod names;
@@ -23,12 +26,13 @@ mod variable;
 mod walk;
 mod wording;
 
+pub use dialect::has_declaration;
 pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement, Warning};
 pub use error::{Span, SyntaxError};
 pub use fingerprint::fingerprint;
 pub use gkat::parse_gkat;
 pub use lexer::{is_plain_name, without_comments};
-pub use limits::{MAX_INPUT_BYTES, MAX_NESTING};
+pub use limits::{MAX_ELEMENTS, MAX_INPUT_BYTES, MAX_NESTING, MAX_VALUES};
 pub use names::{NameId, Names};
 pub use node::{Arithmetic, Comparison, Data, Node, Operator, TermId};
 pub use parse::{parse_document, parse_terms, read_document, read_snippet};

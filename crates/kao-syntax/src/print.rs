@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use crate::lexer::{is_plain_name, is_state_keyword};
+use crate::lexer::{is_plain_name, state_keyword};
 use crate::source::is_unprintable;
 use crate::{Arithmetic, Data, NameId, Node, TermId, Terms};
 
@@ -282,7 +282,7 @@ impl<'a> Printer<'a> {
     fn name(&self, name: NameId) -> Cow<'a, str> {
         let spelled = spell_name(self.terms.names.text(name), self.notation);
         // Beside variables, a few more words are keywords.
-        if self.notation != Notation::Latex && self.terms.has_data(self.term) && is_state_keyword(&spelled) {
+        if self.notation != Notation::Latex && self.terms.has_data(self.term) && state_keyword(&spelled).is_some() {
             return format!("\"{spelled}\"").into();
         }
         spelled

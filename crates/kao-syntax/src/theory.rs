@@ -21,10 +21,12 @@ pub enum Theory {
     Ckao,
     /// Concurrent KAT, in which no action can change a test.
     Ckat,
+    /// Sequential consistency: threads with variables, beside any other threads.
+    Sc,
 }
 
 impl Theory {
-    /// Every theory, the sequential ones first.
+    /// The theories that terms without variables are compared in, the sequential ones first: all but [`Sc`](Self::Sc).
     pub const ALL: &'static [Theory] = &[Self::Ka, Self::Wkao, Self::Kao, Self::Kat, Self::Cka, Self::Ckao, Self::Ckat];
 
     /// The name in lower case, as in `theory kao`.
@@ -37,6 +39,7 @@ impl Theory {
             Self::Cka => "cka",
             Self::Ckao => "ckao",
             Self::Ckat => "ckat",
+            Self::Sc => "sc",
         }
     }
 
@@ -55,12 +58,21 @@ impl Theory {
         Propositions::of(self) == Propositions::Tests
     }
 
+    /// Whether terms may contain variables.
+    pub fn has_variables(self) -> bool {
+        match self {
+            Self::Kat | Self::Sc => true,
+            Self::Ka | Self::Wkao | Self::Kao | Self::Cka | Self::Ckao | Self::Ckat => false,
+        }
+    }
+
     /// The theory that has `||` and is otherwise nearest to this one.
     pub(crate) fn concurrent(self) -> Theory {
         match self {
             Self::Ka | Self::Cka => Self::Cka,
             Self::Wkao | Self::Kao | Self::Ckao => Self::Ckao,
             Self::Kat | Self::Ckat => Self::Ckat,
+            Self::Sc => Self::Sc,
         }
     }
 }
@@ -85,6 +97,7 @@ impl TraceKind {
         match theory {
             Theory::Ka | Theory::Wkao | Theory::Kao | Theory::Kat => TraceKind::Words,
             Theory::Cka | Theory::Ckao | Theory::Ckat => TraceKind::Pomsets,
+            Theory::Sc => TraceKind::Turns,
         }
     }
 }
@@ -108,7 +121,7 @@ impl Propositions {
         match theory {
             Theory::Ka | Theory::Cka => Propositions::None,
             Theory::Wkao => Propositions::Weak,
-            Theory::Kao | Theory::Ckao => Propositions::Contracting,
+            Theory::Kao | Theory::Ckao | Theory::Sc => Propositions::Contracting,
             Theory::Kat | Theory::Ckat => Propositions::Tests,
         }
     }
@@ -125,7 +138,7 @@ impl FromStr for Theory {
 
     /// Reads a theory's name in any letter case.
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.iter().find(|theory| theory.name().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao and ckat".into())
+        let found = Self::ALL.iter().chain([&Self::Sc]).find(|theory| theory.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao, ckat and sc".into())
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use kao_syntax::Statement;
+use kao_syntax::{Claim, Relation, Statement, TermId};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -49,6 +49,8 @@ pub(crate) struct Entry<'a> {
     pub invariant: Option<&'a RawValue>,
     #[serde(borrow)]
     pub counterexample: Option<Counterexample<'a>>,
+    #[serde(borrow)]
+    pub schedule: Option<&'a RawValue>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -71,6 +73,19 @@ pub(crate) struct Counterexample<'a> {
 pub(crate) enum Side {
     Left,
     Right,
+}
+
+impl Side {
+    /// The term on this side and the other one, if `claim` says that the first is the smaller.
+    pub fn smaller_and_larger(self, claim: Claim) -> Result<(TermId, TermId)> {
+        match (self, claim.relation) {
+            (Side::Left, Relation::AtMost | Relation::Equal) => Ok((claim.left, claim.right)),
+            (Side::Right, Relation::AtLeast | Relation::Equal) => Ok((claim.right, claim.left)),
+            (Side::Left, Relation::AtLeast) | (Side::Right, Relation::AtMost) => {
+                Err(Doubt::wrong("the claim allows that side to have more traces"))
+            }
+        }
+    }
 }
 
 /// A line of the certificate: its number, and its bytes.

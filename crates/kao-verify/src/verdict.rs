@@ -3,7 +3,7 @@
 use kao_syntax::{Claim, Document, Relation as Claimed, Statement, TermId, Terms, Theory, TraceKind, fingerprint};
 
 use crate::automaton::{ACCEPT, Automaton};
-use crate::certificate::{Certificate, Entry, Side, Verdict};
+use crate::certificate::{Certificate, Entry, Verdict};
 use crate::doubt::{Doubt, Result, require};
 use crate::elimination::{eliminate, sides, with_sides};
 use crate::invariant::Invariant;
@@ -25,7 +25,7 @@ pub(crate) fn confirm(
     if entry.verdict == Verdict::Unknown {
         return Err(Doubt::not_covered("the claim was not decided"));
     }
-    if state::applies(&document.terms, &claims, theory, &entry) {
+    if state::applies(&document.terms, &claims, theory) {
         return state::confirm(&document.terms, &claims, theory, &entry, limits);
     }
     let mut terms = Terms::default();
@@ -87,7 +87,7 @@ impl Check<'_> {
         let Some(counterexample) = &entry.counterexample else {
             return Err(Doubt::wrong("the verdict `fails` comes without a counterexample"));
         };
-        let (has, lacks) = smaller_and_larger(claim, counterexample.side)?;
+        let (has, lacks) = counterexample.side.smaller_and_larger(claim)?;
         let trace: Trace = self.limits.read(counterexample.trace.get(), "the trace")?;
         require(self.contains(has, &trace)?, || "the side that is said to have the trace lacks it".into())?;
         require(!self.contains(lacks, &trace)?, || "the side that is said to lack the trace has it".into())
@@ -98,17 +98,6 @@ impl Check<'_> {
             TraceKind::Words => trace::contains(self.terms, term, trace, self.theory, self.limits),
             TraceKind::Pomsets => pomset::contains(self.terms, term, trace, self.theory, self.limits),
             TraceKind::Turns => Err(Doubt::not_covered("turns are neither words nor pomsets")),
-        }
-    }
-}
-
-/// The term on `side` and the other one, if `claim` says that the first is the smaller.
-fn smaller_and_larger(claim: Claim, side: Side) -> Result<(TermId, TermId)> {
-    match (side, claim.relation) {
-        (Side::Left, Claimed::AtMost | Claimed::Equal) => Ok((claim.left, claim.right)),
-        (Side::Right, Claimed::AtLeast | Claimed::Equal) => Ok((claim.right, claim.left)),
-        (Side::Left, Claimed::AtLeast) | (Side::Right, Claimed::AtMost) => {
-            Err(Doubt::wrong("the claim allows that side to have more traces"))
         }
     }
 }

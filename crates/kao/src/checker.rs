@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kao_engine::base::Budget;
-use kao_engine::decide::{Algorithm, Effort, Job, Question, Settings, Wanted, answer};
+use kao_engine::decide::{Algorithm, Effort, Job, Placed, Question, Settings, Wanted, answer, answer_with_variables};
 use kao_syntax::{Relation, Theory, fingerprint};
 
 use crate::formats::Nfa;
@@ -91,7 +91,7 @@ impl Checker {
     }
 
     fn decide(&self, claim: &Claim, theory: Theory, wanted: Wanted) -> Result<Outcome, Error> {
-        claim.sides.fit(theory)?;
+        claim.fit(theory)?;
         let (budget, parts) = (Budget::new(&self.settings.limits), claim.parts());
         let mut input = budget.account();
         input.set(claim.sides.source.bytes());
@@ -100,9 +100,22 @@ impl Checker {
         // Whoever expects a claim to fail needs no word on how it would hold.
         let is_refuted = claim.written().is_some_and(|statement| !statement.expected);
         let undeclared = if is_refuted { &[][..] } else { &claim.sides.source.parsed.undeclared };
-        let found = answer(&Question { job, hypotheses: &parts[1..], is_triple: claim.is_triple, undeclared });
-        drop(input);
-        Ok(Outcome { claim: Some(claim.clone()), ..Outcome::new(found, theory, &budget) })
+        let question = Question { job, hypotheses: &parts[1..], is_triple: claim.is_triple, undeclared };
+        let parsed = &claim.sides.source.parsed;
+        let outcome = if job.has_variables() {
+            let found = answer_with_variables(&question, Placed { places: &parsed.places, sides: claim.spots() });
+            drop(input);
+            Outcome::with_variables(found, theory, &budget)
+        } else {
+            let found = answer(&question);
+            drop(input);
+            let mut outcome = Outcome::new(found, theory, &budget);
+            if parsed.has_declaration && theory == Theory::Kat {
+                outcome.frame_trace();
+            }
+            outcome
+        };
+        Ok(Outcome { claim: Some(claim.clone()), ..outcome })
     }
 
     /// Decides both inclusions between `left` and `right`, each within the limits.
@@ -213,7 +226,8 @@ impl Checker {
     }
 
     /// The `count` traces of `term` with the fewest events, or all if it has fewer. Atoms are over the
-    /// observables of the term.
+    /// observables of the term. With variables there is one trace for each way that the term can run,
+    /// in which a value that nothing reads is left as it was, or is the least.
     ///
     /// ```
     /// use kao::{Checker, Theory};

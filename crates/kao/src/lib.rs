@@ -47,7 +47,7 @@ pub use kao_engine::decide::Algorithm;
 pub use kao_syntax::{Notation, Theory};
 pub use model::{
     Claim, Comparison, Counterexample, Document, Error, Location, Order, Outcome, Proposition, Statement, Term, Trace,
-    Undeclared, Verdict,
+    Undeclared, Value, Values, Verdict,
 };
 pub use paper::{
     Automaton, Bisimulation, Continuation, Derivation, Examined, Form, Labels, LinearSystem, MissingContraction,

@@ -106,8 +106,13 @@ impl Reader {
     /// A [`Claim`] keeps neither `theory` nor `refute`, so those are errors.
     pub fn claim(&self, text: &str) -> Result<Claim, Error> {
         // The theory is chosen when the claim is checked, so read it in the one that has every term.
-        let theory = self.options.theory.unwrap_or(Theory::Ckat);
-        let document = self.clone().theory(theory).snippet(text)?;
+        let read = |theory| self.clone().theory(theory).snippet(text);
+        let document = match self.options.theory {
+            Some(theory) => read(theory)?,
+            None if kao_syntax::has_declaration(text) => read(Theory::Sc)
+                .or_else(|error| read(Theory::Kat).or_else(|_| read(Theory::Ckat)).map_err(|_| error))?,
+            None => read(Theory::Ckat)?,
+        };
         let refuse = |span, message, help| Err(Error::at(text, *SyntaxError::new(span, message, help)));
         match (&document.0.parsed.statements[..], document.0.parsed.directive) {
             ([_, second, ..], _) => refuse(second.span, "this is a second claim", "give one at a time"),

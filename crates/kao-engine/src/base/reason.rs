@@ -65,7 +65,7 @@ impl Budget {
             Stop::Memory => Reason::Memory(self.limits().memory),
             Stop::Interrupted => Reason::Interrupted,
             Stop::Depth => Reason::Unsupported(format!(
-                "pomsets are replayed on terms up to {MAX_DEPTH} deep, and this one is deeper"
+                "pomsets and programs with variables are replayed on terms up to {MAX_DEPTH} deep, and this one is deeper"
             )),
             Stop::Fault | Stop::Allowance => Reason::Fault,
         }

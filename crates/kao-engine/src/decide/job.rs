@@ -1,6 +1,6 @@
 //! One claim to decide, and all that is learnt about it.
 
-use kao_syntax::{Claim, TermId, Terms, Theory};
+use kao_syntax::{Claim, TermId, Terms, Theory, TraceKind};
 
 use super::evidence::Evidence;
 use super::settings::Effort;
@@ -24,6 +24,13 @@ impl<'a> Job<'a> {
     /// The job of deciding `claim` as it stands.
     pub fn new(terms: &'a Terms, claim: Claim, theory: Theory, effort: Effort<'a>) -> Self {
         Job { terms, claim, everything: None, theory, effort }
+    }
+
+    /// Whether its runs are those of programs with variables.
+    pub fn has_variables(&self) -> bool {
+        TraceKind::of(self.theory) == TraceKind::Turns
+            || self.terms.has_data(self.claim.left)
+            || self.terms.has_data(self.claim.right)
     }
 }
 

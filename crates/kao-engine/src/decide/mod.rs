@@ -18,11 +18,14 @@ mod race;
 mod remarks;
 mod sequential;
 mod settings;
+pub mod state;
+mod variables;
 
-pub use answer::answer;
+pub use answer::{StateAnswer, answer, answer_with_variables};
 pub use concurrent::smallest_pomsets;
 pub use evidence::{Evidence, Inclusion, Proof};
 pub use graphs::GraphClaim;
 pub use job::{Decision, Job};
 pub use question::{Answer, Question, Remark, Vacuity};
 pub use settings::{Algorithm, Effort, Settings, Wanted};
+pub use variables::Placed;

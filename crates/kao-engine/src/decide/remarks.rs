@@ -5,13 +5,15 @@
 
 use std::sync::Arc;
 
-use kao_syntax::{Claim, Data, NameId, Node, Relation, TermId, Terms};
+use kao_syntax::{Claim, Data, NameId, Node, Places, Relation, Spot, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::hypotheses::decide_under;
-use super::job::{Decision, Inquiry, Job};
+use super::job::{Inquiry, Job};
 use super::pipeline::Pipeline;
 use super::question::{Question, Remark, Vacuity};
+use super::state::Finding;
+use super::variables::{Placed, decide_with_variables};
 use crate::base::{Side, Work, own_first, smaller_sides};
 
 /// The work for each second question.
@@ -40,16 +42,21 @@ impl<'a> Variation<'a> {
 
     fn holds(&self, claim: Claim, hypotheses: &[Claim]) -> Work<bool> {
         let job = Job { terms: &self.terms, claim, ..self.job };
+        if job.has_variables() {
+            let placed = Placed { places: &Places::default(), sides: [claim.left, claim.right].map(Spot::unplaced) };
+            return Ok(matches!(decide_with_variables(job, hypotheses, false, placed)?.0, Finding::Holds { .. }));
+        }
         Ok(decide_under(job, hypotheses)?.0.evidence.holds())
     }
 
     fn is_empty(&self, term: TermId, hypotheses: &[Claim]) -> Work<bool> {
         let claim = Claim { left: term, relation: Relation::AtMost, right: TermId::ZERO };
-        if hypotheses.is_empty() && !self.terms.has_data(term) {
-            let job = Job { terms: &self.terms, claim, ..self.job };
-            if let Some(has_run) = Pipeline::new(&job, job.theory, job.effort)?.has_run(Side::Left) {
-                return Ok(!has_run);
-            }
+        let job = Job { terms: &self.terms, claim, ..self.job };
+        if hypotheses.is_empty()
+            && !job.has_variables()
+            && let Some(has_run) = Pipeline::new(&job, job.theory, job.effort)?.has_run(Side::Left)
+        {
+            return Ok(!has_run);
         }
         self.holds(claim, hypotheses)
     }
@@ -104,6 +111,7 @@ fn is_meant_to_be_empty(terms: &Terms, root: TermId) -> bool {
             }
             Node::Choice(parts) | Node::Or(parts) => parts.iter().all(|part| empty.contains(part)),
             Node::Power(body, rounds) => rounds > 0 && empty.contains(&body),
+            Node::Data(Data::Atomic(body)) => empty.contains(&body),
             Node::One
             | Node::True
             | Node::Action(_)
@@ -118,10 +126,10 @@ fn is_meant_to_be_empty(terms: &Terms, root: TermId) -> bool {
 }
 
 /// The remark on a claim that holds only because its smaller side has no run that ends.
-pub(super) fn on_emptiness(question: &Question, decision: &Decision) -> Option<Remark> {
+pub(super) fn on_emptiness(question: &Question, has_run: Inquiry) -> Option<Remark> {
     let (Job { terms, claim, effort, .. }, side) = (question.job, smaller_sides(question.job.claim.relation)[0]);
-    let is_known = !question.is_triple && question.hypotheses.is_empty() && decision.has_run != Inquiry::NotSought;
-    if is_known && decision.has_run != Inquiry::Settled(false) {
+    let is_known = !question.is_triple && question.hypotheses.is_empty() && has_run != Inquiry::NotSought;
+    if is_known && has_run != Inquiry::Settled(false) {
         return None;
     }
     let is_meant = || match terms.parts(claim.left) {

@@ -9,8 +9,7 @@ use std::rc::Rc;
 use kao_syntax::{Data, Node, Places, Spot, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-use crate::base::pomset::MAX_DEPTH;
-use crate::base::{Budget, Stop, Work};
+use crate::base::{Budget, Stop, Work, deeper};
 
 /// What is left of a program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -202,11 +201,6 @@ impl<'a> Control<'a> {
             first => Rest::Then(Rc::new(first), spot, done),
         };
     }
-}
-
-/// The depth of a recursive call, as long as the stack has room for it.
-fn deeper(depth: usize) -> Work<usize> {
-    if depth < 2 * MAX_DEPTH { Ok(depth + 1) } else { Err(Stop::Depth) }
 }
 
 /// Whether two steps in these threads are side by side, so that neither waits for the other.

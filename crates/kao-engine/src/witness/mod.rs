@@ -7,6 +7,7 @@ mod pomset_replay;
 mod replay;
 mod run;
 mod shrink;
+pub mod state;
 pub mod story;
 mod word;
 

@@ -2,9 +2,10 @@
 
 use super::parser::Parser;
 use super::roles::{Needs, Role};
+use crate::dialect::{has_declaration, names_sc};
 use crate::error::Result;
-use crate::lexer::{Lexer, Token};
-use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId};
+use crate::lexer::{Dialect, Lexer, Token};
+use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId, Theory};
 
 /// Parses a `.kao` file. After a mistake it goes on with the next statement, so the document has
 /// all [`mistakes`](Document::mistakes), and the claims that they leave untouched.
@@ -23,8 +24,12 @@ pub fn parse_document(text: &str, options: &Options) -> Result<Document> {
     if document.mistakes.is_empty() { Ok(document) } else { Err(document.mistakes.swap_remove(0).into()) }
 }
 
-fn start<'a>(text: &'a str, options: &Options) -> Parser<'a> {
-    let mut parser = Parser::new(text, options);
+/// A parser at the start of `text`, which reads it as all of `texts` are read.
+fn start<'a>(text: &'a str, texts: &[&str], options: &Options) -> Parser<'a> {
+    let has_declaration = texts.iter().any(|text| has_declaration(text));
+    let has_variables = has_declaration || options.theory == Some(Theory::Sc) || names_sc(text);
+    let mut parser = Parser::new(text, if has_variables { Dialect::Variables } else { Dialect::Plain }, options);
+    parser.document.has_declaration = has_declaration;
     for name in &options.observables {
         let name = parser.document.terms.names.intern(&Names::normalise(name));
         parser.declare(name, Role::Observable, Span::default()).expect("no name has another role yet");
@@ -38,7 +43,8 @@ fn read(text: &str, options: &Options, may_omit_check: bool) -> Document {
         let mistakes = vec![*SyntaxError::out_of_memory(Span::default(), MAX_INPUT_BYTES)];
         return Document { mistakes, ..Document::default() };
     }
-    let mut parser = start(text, options);
+    let mut parser = start(text, &[text], options);
+    parser.declare_variables();
     parser.statements(may_omit_check);
     if parser.document.statements.is_empty() && parser.document.mistakes.is_empty() {
         let help = "state one, such as `check p & q <= p; q`";
@@ -59,13 +65,17 @@ pub fn parse_terms(
     texts: &[&str],
     options: &Options,
 ) -> std::result::Result<(Document, Vec<LoneTerm>), (usize, Box<SyntaxError>)> {
-    let (mut parser, mut parsed) = (start("", options), Vec::new());
+    let (mut parser, mut parsed) = (start("", texts, options), Vec::new());
+    for (index, text) in texts.iter().enumerate().filter(|_| texts.len() > 1) {
+        parser.restart(text);
+        parser.advance().and_then(|()| parser.leading_declarations()).map_err(|error| (index, error))?;
+    }
     for (index, text) in texts.iter().enumerate() {
         parsed.push(parser.lone_term(text).map_err(|error| (index, error))?);
     }
     // What a name is depends on all the texts, and a mistake is shown in the one that has it.
     for (index, (text, &(term, needs))) in texts.iter().zip(&parsed).enumerate() {
-        parser.lexer = Lexer::new(text, 0);
+        parser.restart(text);
         if let Some(theory) = options.theory {
             let checked = (parser.check_needs(needs, theory))
                 .and_then(|()| parser.check_propositions(&[term], theory, Span::new(0, text.len())));
@@ -77,7 +87,7 @@ pub fn parse_terms(
         return Err((texts.len().saturating_sub(1), mistake.into()));
     }
     for text in texts {
-        parser.lexer = Lexer::new(text, 0);
+        parser.restart(text);
         parser.warn_of_words();
     }
     let terms = parsed.iter().map(|&(term, needs)| (term, needs.tests.is_some())).collect();
@@ -85,9 +95,14 @@ pub fn parse_terms(
 }
 
 impl<'a> Parser<'a> {
+    fn restart(&mut self, text: &'a str) {
+        (self.lexer, self.needs) = (Lexer::new(text, 0, self.lexer.dialect), Needs::default());
+    }
+
     fn lone_term(&mut self, text: &'a str) -> Result<(TermId, Needs)> {
-        (self.lexer, self.needs) = (Lexer::new(text, 0), Needs::default());
+        self.restart(text);
         self.advance()?;
+        self.leading_declarations()?;
         let spot = self.term()?;
         if self.lexer.token != Token::End {
             return Err(self.unexpected("the end of the term", "give one term, such as `p; a* + b`"));

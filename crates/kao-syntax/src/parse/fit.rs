@@ -9,7 +9,14 @@ use crate::{Hypothesis, Node, Span, SyntaxError, TermId, Theory};
 
 impl Parser<'_> {
     pub fn check_needs(&self, needs: Needs, theory: Theory) -> Result<()> {
+        let is_kat = theory == Theory::Kat;
         match needs {
+            Needs { data: Some(span), .. } if !theory.has_variables() => Err(SyntaxError::no_variables(span, theory)),
+            Needs { shared: Some(span), .. } if is_kat => Err(SyntaxError::no_threads(span, "shared variables")),
+            Needs { atomic: Some(span), .. } if is_kat => Err(SyntaxError::no_threads(span, "atomic blocks")),
+            Needs { parallel: Some(span), .. } if is_kat && self.has_variables() => {
+                Err(SyntaxError::no_threads(span, "parallel composition"))
+            }
             Needs { parallel: Some(span), .. } if !theory.is_concurrent() => {
                 Err(SyntaxError::no_parallel(span, theory))
             }

@@ -24,6 +24,7 @@ pub(super) enum Purpose {
     Then(Spot),
     Else,
     Body(Spot),
+    Atomic,
 }
 
 pub(super) struct Frame {

@@ -3,7 +3,7 @@
 use super::frames::{Frame, Operands};
 use super::roles::{Needs, Scope};
 use crate::error::Result;
-use crate::lexer::{Lexer, Token, keyword};
+use crate::lexer::{Dialect, Lexer, Token};
 use crate::{
     Document, Hypothesis, NameId, Notation, Operator, Options, Places, Span, Spot, Statement, SyntaxError, TermId,
     Theory, spell_name,
@@ -27,7 +27,7 @@ const SHOWN_CHARACTERS: usize = 40;
 pub(super) struct Parser<'a> {
     pub lexer: Lexer<'a>,
     pub document: Document,
-    pub scope: Scope,
+    pub scope: Scope<'a>,
     /// What the statement being read needs of its theory.
     pub needs: Needs,
     pub frames: Vec<Frame>,
@@ -37,6 +37,8 @@ pub(super) struct Parser<'a> {
     pub theory: Option<Theory>,
     /// Where the assumptions in force begin, and what they need.
     pub assumed: (usize, Needs),
+    /// Whether the term being read is the left side of a claim, which a relation ends.
+    pub awaits_relation: bool,
     /// Whether the rest of the text is left unread.
     pub has_given_up: bool,
     memory: usize,
@@ -45,12 +47,12 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// A parser that stands before the first token of `text`.
-    pub fn new(text: &'a str, options: &Options) -> Self {
+    pub fn new(text: &'a str, dialect: Dialect, options: &Options) -> Self {
         let places = Places::new((1..=MAX_PLACED_BYTES).contains(&text.len()));
         let mut document = Document { places, ..Document::default() };
         document.terms.reserve((text.len() / 32).min(1 << 16));
         Parser {
-            lexer: Lexer::new(text, 0),
+            lexer: Lexer::new(text, 0, dialect),
             document,
             scope: Scope::default(),
             needs: Needs::default(),
@@ -59,6 +61,7 @@ impl<'a> Parser<'a> {
             branches: Vec::new(),
             theory: options.theory,
             assumed: (0, Needs::default()),
+            awaits_relation: false,
             has_given_up: false,
             memory: options.memory,
             steps: 0,
@@ -69,7 +72,7 @@ impl<'a> Parser<'a> {
     #[cold]
     pub fn note(&mut self, mistake: SyntaxError) {
         let mistakes = &mut self.document.mistakes;
-        if mistakes.len() < MAX_MISTAKES && !mistakes.contains(&mistake) {
+        if mistakes.len() < MAX_MISTAKES && !mistake.is_silent() && !mistakes.contains(&mistake) {
             mistakes.push(mistake);
         }
         self.has_given_up |= mistakes.len() == MAX_MISTAKES;
@@ -116,6 +119,12 @@ impl<'a> Parser<'a> {
         Spot { term, place: self.document.places.compound(span, parts.map(|part| part.place)) }
     }
 
+    /// Whether the text is read with the words and symbols of variables.
+    #[inline]
+    pub fn has_variables(&self) -> bool {
+        self.lexer.dialect != Dialect::Plain
+    }
+
     pub fn eat(&mut self, token: Token) -> Result<bool> {
         if self.lexer.token == token { self.advance().map(|()| true) } else { Ok(false) }
     }
@@ -133,7 +142,7 @@ impl<'a> Parser<'a> {
             Token::End => "the end of the input".into(),
             Token::Number => "a number".into(),
             Token::Name(name) => format!("`{}`", self.shown(name)),
-            _ if keyword(self.lexer.spelling()).is_some() => {
+            _ if self.lexer.is_at_keyword() => {
                 format!("the keyword `{}`", self.lexer.spelling())
             }
             _ => format!("`{}`", self.lexer.spelling()),
@@ -150,8 +159,12 @@ impl<'a> Parser<'a> {
             Token::Else if self.lexer.text[..previous.end].trim_end_matches([';', ' ']).ends_with('}') => {
                 "`else` follows the `}` of an `if` directly".into()
             }
+            Token::Assign => "a variable or an element such as `a[i]` stands before `:=`".into(),
+            Token::Compare(_) if self.frames.len() <= 1 && expected.contains("`=`") => {
+                "a claim is `e = f`, `e <= f` or `e >= f`; a comparison is a step in square brackets, `[x < 2]`".into()
+            }
             Token::Else => "write `if p { e } else { f }`".into(),
-            _ if !ended && keyword(self.lexer.spelling()).is_some() => {
+            _ if !ended && self.lexer.is_at_keyword() => {
                 format!("{help}; as a name, a keyword needs quotes: `\"{}\"`", self.lexer.spelling())
             }
             _ => help.into(),
@@ -179,7 +192,7 @@ impl<'a> Parser<'a> {
 
     /// The first `wanted` within `span`, or all of `span` if a definition hides it.
     pub fn find(&mut self, span: Span, wanted: Token) -> Span {
-        let mut lexer = Lexer::new(&self.lexer.text[..span.end], span.start);
+        let mut lexer = Lexer::new(&self.lexer.text[..span.end], span.start, self.lexer.dialect);
         while lexer.advance(&mut self.document.terms.names).is_ok() && lexer.token != Token::End {
             if lexer.token == wanted {
                 return lexer.span;
@@ -192,7 +205,11 @@ impl<'a> Parser<'a> {
         if self.eat(closer)? {
             return Ok(());
         }
-        let (open, close) = if closer == Token::Close { ('(', ')') } else { ('{', '}') };
+        let (open, close) = match closer {
+            Token::Close => ('(', ')'),
+            Token::CloseBracket => ('[', ']'),
+            _ => ('{', '}'),
+        };
         if self.lexer.token.ends_statement() || matches!(self.lexer.token, Token::Relation(_) | Token::Given) {
             let help = format!("add `{close}` before {}", self.found());
             return Err(SyntaxError::new(opener, format!("this `{open}` is not closed"), help));

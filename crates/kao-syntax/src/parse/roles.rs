@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::lexer::Lexer;
 use crate::{NameId, Span, Spot, TermId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +18,8 @@ pub(super) enum Role {
     Observable,
     /// Defined by the `let` with this place among the definitions.
     Defined(u32),
+    /// A variable or an array, with its term.
+    Variable(TermId),
     /// Introduced by a statement with a mistake.
     Broken,
 }
@@ -27,6 +30,11 @@ pub(super) enum Role {
 pub(super) struct Needs {
     pub parallel: Option<Span>,
     pub tests: Option<Span>,
+    /// A variable, a number, or a statement of variables.
+    pub data: Option<Span>,
+    pub shared: Option<Span>,
+    pub atomic: Option<Span>,
+    pub assertion: Option<Span>,
     /// `⊤` as a program.
     pub top: Option<Span>,
     /// `(0 + 1)*`
@@ -41,6 +49,10 @@ impl Needs {
     pub fn add(&mut self, other: Needs) {
         self.parallel = self.parallel.or(other.parallel);
         self.tests = self.tests.or(other.tests);
+        self.data = self.data.or(other.data);
+        self.shared = self.shared.or(other.shared);
+        self.atomic = self.atomic.or(other.atomic);
+        self.assertion = self.assertion.or(other.assertion);
         self.top = self.top.or(other.top);
         self.any_digits = self.any_digits.or(other.any_digits);
         self.juxtaposed_digit = self.juxtaposed_digit.or(other.juxtaposed_digit);
@@ -48,21 +60,44 @@ impl Needs {
     }
 }
 
+/// What the body of a `let` has been read as: a program, or an expression.
 #[derive(Clone, Copy)]
-pub(super) struct Definition {
-    pub body: Spot,
+pub(super) struct Body {
+    pub spot: Spot,
     pub needs: Needs,
 }
 
+pub(super) enum Definition<'a> {
+    Plain(Body),
+    /// The parameters, and a lexer at the start of the body, which is read anew for each call.
+    Template(Vec<NameId>, Lexer<'a>),
+}
+
+/// The call whose body is being read.
 #[derive(Default)]
-pub(super) struct Scope {
+pub(super) struct Call {
+    /// The place of its `let` among the definitions.
+    pub definition: Option<u32>,
+    pub arguments: Vec<(NameId, TermId)>,
+}
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
     roles: Vec<Role>,
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<Definition<'a>>,
+    pub call: Call,
+    /// The number of calls that are open, and of the bytes that calls have read.
+    pub depth: usize,
+    pub reread: usize,
+    /// The bodies of calls so far, by definition and arguments.
+    pub calls: FxHashMap<(u32, Vec<TermId>), Body>,
+    /// The least and the greatest value of each piece of arithmetic.
+    pub bounds: FxHashMap<TermId, [i64; 2]>,
     /// Terms as propositions, each with whether that reading needs tests.
     pub propositions: FxHashMap<TermId, (TermId, bool)>,
 }
 
-impl Scope {
+impl Scope<'_> {
     #[inline]
     pub fn role(&mut self, name: NameId) -> &mut Role {
         if self.roles.len() <= name.index() {
@@ -71,9 +106,20 @@ impl Scope {
         &mut self.roles[name.index()]
     }
 
+    pub fn known_role(&self, name: NameId) -> Role {
+        self.roles.get(name.index()).copied().unwrap_or_default()
+    }
+
+    /// The argument that `name` stands for, if it is a parameter here.
+    pub fn argument(&self, name: NameId) -> Option<TermId> {
+        self.call.arguments.iter().find(|argument| argument.0 == name).map(|argument| argument.1)
+    }
+
     pub fn bytes(&self) -> usize {
         self.roles.len() * size_of::<Role>()
             + self.definitions.len() * size_of::<Definition>()
+            + self.calls.capacity() * 2 * size_of::<Body>()
+            + self.bounds.capacity() * 2 * size_of::<(TermId, [i64; 2])>()
             + self.propositions.capacity() * 2 * size_of::<(TermId, TermId, bool)>()
     }
 }

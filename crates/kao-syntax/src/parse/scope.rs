@@ -3,13 +3,14 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::parser::Parser;
-use super::roles::Role;
+use super::roles::{Definition, Role};
 use crate::error::Result;
-use crate::lexer::{Token, overline};
+use crate::habits::overline;
+use crate::lexer::Token;
 use crate::{Data, NameId, Node, Operator, Span, Spot, SyntaxError, TermId};
 
 impl Parser<'_> {
-    /// The term that `name`, written at `span`, stands for at this point.
+    /// The term that `name`, written at `span`, stands for at this point. It is no parameter, and takes no arguments.
     #[inline]
     pub fn lookup(&mut self, name: NameId, span: Span) -> Spot {
         let terms = &mut self.document.terms;
@@ -20,14 +21,23 @@ impl Parser<'_> {
                 *role = Role::Undeclared;
                 terms.action(name)
             }
-            &mut Role::Defined(index) => {
-                let definition = self.scope.definitions[index as usize];
-                self.needs.add(definition.needs);
-                // A condition is told by the name that it has here, and a program step by step.
-                if !terms.is_proposition(definition.body.term) {
-                    return definition.body;
+            &mut Role::Variable(term) => {
+                self.needs.data.get_or_insert(span);
+                if terms.declaration(name).is_some_and(|variable| variable.is_shared) {
+                    self.needs.shared.get_or_insert(span);
                 }
-                definition.body.term
+                term
+            }
+            &mut Role::Defined(index) => {
+                let Definition::Plain(body) = self.scope.definitions[index as usize] else {
+                    unreachable!("a name with parameters is read as a call")
+                };
+                self.needs.add(body.needs);
+                // A condition is told by the name that it has here, and a program step by step.
+                if !terms.is_proposition(body.spot.term) {
+                    return body.spot;
+                }
+                body.spot.term
             }
             Role::Broken => {
                 self.needs.is_broken = true;
@@ -48,6 +58,7 @@ impl Parser<'_> {
             (Role::Unused | Role::Broken, _)
             | (Role::Undeclared | Role::Action, Role::Action)
             | (Role::Inferred | Role::Observable, Role::Observable) => ("", ""),
+            (Role::Variable(_), _) => ("is already declared as a variable", rename),
             (Role::Undeclared | Role::Inferred, Role::Defined(_) | Role::Broken) => (
                 "is used before its definition is complete",
                 "move the `let` above every use; it cannot refer to itself, so loop with `*` or `while`",
@@ -125,6 +136,10 @@ impl Parser<'_> {
         let (proposition, needs_tests) = self.scope.propositions[&root];
         self.needs.tests = self.needs.tests.or(needs_tests.then_some(span));
         Ok(proposition)
+    }
+
+    pub fn is_undeclared(&self, name: NameId) -> bool {
+        matches!(self.scope.known_role(name), Role::Unused | Role::Undeclared | Role::Inferred)
     }
 
     fn infer_observable(&mut self, name: NameId, span: Span) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Parses the statements of the `.kao` language.
 
 use super::parser::Parser;
-use super::roles::{Definition, Needs, Role};
+use super::roles::{Needs, Role};
 use crate::error::Result;
 use crate::lexer::Token;
 use crate::{Claim, Hypothesis, Operator, PlaceId, Relation, Spot, Statement, SyntaxError, TermId, Theory};
@@ -18,6 +18,9 @@ impl Parser<'_> {
     /// may start with a claim.
     pub fn statements(&mut self, may_omit_check: bool) {
         let mut read = self.advance();
+        if may_omit_check {
+            read = read.and_then(|()| self.leading_declarations());
+        }
         if read.is_ok() && may_omit_check && !self.lexer.token.ends_statement() {
             read = self.statement(true, self.lexer.line);
         }
@@ -41,6 +44,9 @@ impl Parser<'_> {
             self.document.directive.get_or_insert(self.lexer.span);
         }
         self.needs = Needs::default();
+        if token == Token::Declaration {
+            return self.variables();
+        }
         let read = self.advance().and_then(|()| match token {
             Token::Obs => self.declarations(Role::Observable),
             Token::Act => self.declarations(Role::Action),
@@ -81,14 +87,19 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn stray_token(&self) -> Box<SyntaxError> {
+    pub fn stray_token(&self) -> Box<SyntaxError> {
         let help = match self.lexer.token {
             Token::Relation(_) => "a claim has one relation; start the next claim with `check` or `refute`",
             Token::Open | Token::Close if self.lexer.text.contains("(equiv") => "read a GKAT pair with `--from gkat`",
-            Token::Close | Token::CloseBrace => "this bracket closes nothing",
+            Token::Close | Token::CloseBrace | Token::CloseBracket => "this bracket closes nothing",
+            Token::Name(_) if matches!(self.lexer.spelling(), "var" | "shared") => {
+                "a declaration is `var x, y: 0..3`, `shared flag: bool` or `var level[3]: 0..2`"
+            }
             Token::Comma => "give each claim its own `check`; hypotheses follow `given`",
             Token::Colon => "a claim's name is one word, or text in double quotes, after `check` or `refute`",
-            _ => "a statement starts with `check`, `refute`, `obs`, `act`, `let`, `theory` or `assume`",
+            _ => {
+                "a statement starts with `check`, `refute`, `obs`, `act`, `var`, `shared`, `let`, `theory` or `assume`"
+            }
         };
         self.unexpected("a statement", help)
     }
@@ -106,19 +117,6 @@ impl Parser<'_> {
                 return Err(self.unexpected("`,` or a statement", help));
             }
         }
-    }
-
-    fn definition(&mut self) -> Result<()> {
-        let help = "write `let name = term`";
-        let (name, span) = self.name(help)?;
-        let body = match self.eat(Token::Relation(Relation::Equal)) {
-            Ok(true) => self.term(),
-            Ok(false) => Err(self.unexpected("`=`", help)),
-            Err(mistake) => Err(mistake),
-        };
-        let body = body.inspect_err(|_| _ = self.declare(name, Role::Broken, span))?;
-        self.scope.definitions.push(Definition { body, needs: self.needs });
-        self.declare(name, Role::Defined(self.scope.definitions.len() as u32 - 1), span)
     }
 
     fn assumptions(&mut self) -> Result<()> {
@@ -139,12 +137,16 @@ impl Parser<'_> {
     }
 
     fn label(&mut self) -> Result<Option<String>> {
-        let Token::Name(name) = self.lexer.token else { return Ok(None) };
-        let mut ahead = self.lexer.clone();
-        if ahead.advance(&mut self.document.terms.names).is_err() || ahead.token != Token::Colon {
+        let names = &mut self.document.terms.names;
+        let name = match self.lexer.token {
+            Token::Name(name) => name,
+            Token::Atomic | Token::Assert | Token::Any | Token::Bool => names.intern(self.lexer.spelling()),
+            _ => return Ok(None),
+        };
+        if self.lexer.peek(names) != Token::Colon {
             return Ok(None);
         }
-        self.lexer = ahead;
+        self.advance()?;
         self.advance()?;
         Ok(Some(self.document.terms.names.text(name).to_owned()))
     }
@@ -159,12 +161,22 @@ impl Parser<'_> {
             self.document.given.extend(hypotheses);
         }
         self.needs.add(self.assumed.1);
-        let default = if self.needs.parallel.is_some() { Theory::Ckao } else { Theory::Kao };
-        let theory = self.theory.unwrap_or(default);
+        let theory = self.theory.unwrap_or(match self.needs {
+            Needs { data: Some(_), .. } => Theory::Sc,
+            Needs { parallel: Some(_), .. } => Theory::Ckao,
+            _ => Theory::Kao,
+        });
         if self.needs.is_broken {
             return Ok(());
         }
         self.check_needs(self.needs, theory)?;
+        if let Some(span) = self.needs.assertion.filter(|_| !is_triple) {
+            return Err(SyntaxError::no_assertions(span));
+        }
+        let hypothesis = self.document.assumed.get(self.assumed.0).or(self.document.given.get(first_given));
+        if let Some(hypothesis) = hypothesis.filter(|_| theory == Theory::Sc) {
+            return Err(SyntaxError::no_hypotheses(hypothesis.span));
+        }
         let warnings = self.misread_constants(claim, theory);
         self.document.statements.push(Statement {
             name,
@@ -188,7 +200,14 @@ impl Parser<'_> {
         loop {
             let start = self.lexer.span.start;
             let claim = self.claim()?.claim;
-            hypotheses.push(Hypothesis { claim, span: self.since(start) });
+            let (terms, span) = (&self.document.terms, self.since(start));
+            if terms.has_data(claim.left) || terms.has_data(claim.right) {
+                return Err(SyntaxError::variable_in_hypothesis(span));
+            }
+            if self.theory == Some(Theory::Sc) {
+                return Err(SyntaxError::no_hypotheses(span));
+            }
+            hypotheses.push(Hypothesis { claim, span });
             if !self.eat(Token::Comma)? || self.lexer.token.ends_statement() {
                 return Ok(hypotheses);
             }
@@ -205,7 +224,10 @@ impl Parser<'_> {
             let claim = Claim { left: left.term, relation: Relation::Equal, right: TermId::ZERO };
             return Ok(Written { claim, places: [left.place, PlaceId::NOWHERE], is_triple: true });
         }
-        let left = self.term()?;
+        self.awaits_relation = true;
+        let left = self.term();
+        self.awaits_relation = false;
+        let left = left?;
         let Token::Relation(relation) = self.lexer.token else {
             let help = match self.lexer.token {
                 Token::Close | Token::CloseBrace => "this bracket closes nothing",
@@ -226,11 +248,13 @@ impl Parser<'_> {
         if !self.eat(Token::OpenBrace)? {
             return Err(self.unexpected("`{`", "a triple ends with its postcondition: `{p} e {q}`"));
         }
-        let term = self.term()?;
+        let term = if self.is_at_expression() { self.truth_value()? } else { self.term()? };
         if self.lexer.token == Token::Comma {
-            return Err(
-                self.unexpected("`}`", "braces hold one proposition; the atom `{p, q}` is written `p & q & !r`")
-            );
+            let help = match self.has_variables() {
+                true => "braces hold one condition: join its parts with `&`",
+                false => "braces hold one proposition; the atom `{p, q}` is written `p & q & !r`",
+            };
+            return Err(self.unexpected("`}`", help));
         }
         let proposition = self.condition(term, self.since(opener.end))?;
         self.expect_closer(Token::CloseBrace, opener).map(|()| proposition)

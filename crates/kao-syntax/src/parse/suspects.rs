@@ -24,7 +24,8 @@ pub(super) fn operator_word(name: &str) -> Option<&'static str> {
         "not" => "write `!` for \"not\"",
         "then" | "do" | "elif" | "elsif" | "elseif" | "unless" => CONDITIONALS,
         "for" | "foreach" | "until" | "repeat" | "loop" => "write `while p { e }`, `e*` or `e^3`",
-        "assert" | "await" | "require" => "a condition on its own, such as `p`, is a test",
+        "assert" | "await" | "require" => "a condition on its own, such as `p` or `[x == 1]`, is a test",
+        "var" | "shared" | "int" => "a declaration is `var x: 0..3` or `shared flag: bool`",
         "atomic" => "`atomic { e }` needs a file with a `var` or `shared` declaration, or the theory sc",
         _ => return None,
     })
@@ -106,7 +107,7 @@ impl Parser<'_> {
         let undeclared = self.document.undeclared.iter().copied();
         let mut suspects: FxHashMap<NameId, bool> =
             undeclared.filter(|&(name, _)| is_suspect(names.text(name)) && is_new(name)).collect();
-        let (mut lexer, mut before) = (Lexer::new(self.lexer.text, 0), (Token::End, 0));
+        let (mut lexer, mut before) = (Lexer::new(self.lexer.text, 0, self.lexer.dialect), (Token::End, 0));
         while !suspects.is_empty() && lexer.advance(names).is_ok() && lexer.token != Token::End {
             let (token_before, line_before) = std::mem::replace(&mut before, (lexer.token, lexer.line));
             let (Token::Name(name), false) = (lexer.token, lexer.spelling().ends_with(['"', '”', '“'])) else {

@@ -43,6 +43,24 @@ impl Parser<'_> {
         loop {
             let span = self.lexer.span;
             let spot = match self.lexer.token {
+                Token::Name(_) | Token::OpenBracket | Token::Assert if self.has_variables() => {
+                    return self.step_or_call().map(|spot| Operand { spot, start: span.start });
+                }
+                Token::If | Token::While if self.has_variables() => {
+                    let is_if = self.lexer.token == Token::If;
+                    self.open(if is_if { Purpose::IfCondition } else { Purpose::WhileCondition })?;
+                    self.advance()?;
+                    self.try_expression_as_condition()?;
+                    continue;
+                }
+                Token::Atomic => {
+                    self.needs.data.get_or_insert(span);
+                    self.needs.atomic.get_or_insert(span);
+                    self.open(Purpose::Atomic)?;
+                    self.advance()?;
+                    self.open_block(Purpose::Atomic)?;
+                    continue;
+                }
                 Token::Name(name) => Some(self.lookup(name, span)),
                 Token::Skip => Some(self.step(TermId::ONE, span)),
                 Token::True => Some(self.step(TermId::TRUE, span)),
@@ -70,10 +88,19 @@ impl Parser<'_> {
         }
     }
 
+    /// Reads the condition that the top frame waits for, and opens its block, if that is an expression.
+    fn try_expression_as_condition(&mut self) -> Result<()> {
+        if self.is_at_expression() {
+            let condition = self.truth_value()?;
+            self.close(condition)?;
+        }
+        Ok(())
+    }
+
     fn is_empty_block(&self) -> bool {
         self.frames.last().is_some_and(|frame| {
             frame.opener == self.lexer.previous
-                && matches!(frame.purpose, Purpose::Then(_) | Purpose::Else | Purpose::Body(_))
+                && matches!(frame.purpose, Purpose::Then(_) | Purpose::Else | Purpose::Body(_) | Purpose::Atomic)
         })
     }
 
@@ -225,6 +252,10 @@ impl Parser<'_> {
             }
             Purpose::Whole | Purpose::Group => self.expect_closer(Token::Close, opener).map(|()| spot)?,
             Purpose::Else => self.expect_closer(Token::CloseBrace, opener).map(|()| spot)?,
+            Purpose::Atomic => {
+                self.expect_closer(Token::CloseBrace, opener)?;
+                self.compound(Operator::Atomic, self.since(start), [spot])
+            }
             Purpose::Body(condition) => {
                 self.expect_closer(Token::CloseBrace, opener)?;
                 self.repetition(condition, spot, self.since(start))
@@ -236,7 +267,8 @@ impl Parser<'_> {
                     if self.lexer.token != Token::If {
                         return self.open_block(Purpose::Else);
                     }
-                    return self.go_on(Purpose::IfCondition);
+                    self.go_on(Purpose::IfCondition)?;
+                    return self.try_expression_as_condition().map(|()| None);
                 }
                 Spot::unplaced(TermId::ONE)
             }
@@ -279,7 +311,10 @@ impl Parser<'_> {
 
     fn open_block(&mut self, purpose: Purpose) -> Result<Option<Operand>> {
         if self.lexer.token != Token::OpenBrace {
-            return Err(self.unexpected("`{`", "write `if p { e } else { f }` and `while p { e }`"));
+            let is_atomic = matches!(purpose, Purpose::Atomic);
+            let help =
+                if is_atomic { "write `atomic { e }`" } else { "write `if p { e } else { f }` and `while p { e }`" };
+            return Err(self.unexpected("`{`", help));
         }
         self.go_on(purpose)
     }

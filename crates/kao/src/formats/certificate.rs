@@ -1,5 +1,6 @@
 //! Writes the evidence for verdicts, in the format of docs/certificates.md.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use kao_engine::decide::Inclusion;
@@ -21,7 +22,9 @@ struct Entry<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     invariant: Option<&'a Invariant>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    counterexample: Option<&'a Counterexample>,
+    counterexample: Option<Cow<'a, Counterexample>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    schedule: Option<Vec<Vec<u32>>>,
 }
 
 /// Writes a certificate, which `kao verify` confirms without trusting this library.
@@ -71,7 +74,8 @@ impl<W: Write> CertificateWriter<W> {
             reading,
             pairs: proof.as_ref().map(|proof| &proof.pairs[..]),
             invariant,
-            counterexample: outcome.counterexample(),
+            counterexample: outcome.counterexample().map(Counterexample::unframed),
+            schedule: outcome.counterexample().and_then(Counterexample::schedule),
         };
         serde_json::to_writer(&mut self.writer, &entry)?;
         self.entries += 1;

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use kao_syntax::{Notation, PlaceId, Printer, Relation, Spot, Theory};
+use kao_syntax::{Data, Notation, PlaceId, Printer, Relation, Span, Spot, SyntaxError, Theory};
 
+use super::error::Error;
 use super::term::{Lowered, Proposition, Term};
 
 /// A statement about two terms, perhaps under hypotheses.
@@ -83,9 +84,26 @@ impl Claim {
         self.sides.terms().observables(&self.sides.roots)
     }
 
-    /// The theory for this claim where none is named: `kao`, or `ckao` if it has `||`.
+    /// The theory for this claim where none is named: `sc` if it has variables, or else `kao`, or
+    /// `ckao` if it has `||`.
     pub fn default_theory(&self) -> Theory {
         self.sides.default_theory()
+    }
+
+    /// Fails unless `theory` has its terms, and takes its hypotheses.
+    pub(crate) fn fit(&self, theory: Theory) -> Result<(), Error> {
+        self.sides.fit(theory)?;
+        let ((own, hypotheses), nowhere) = (self.sides.roots.split_at(2), Span::default());
+        let mistake = if self.sides.has_part(hypotheses, |_| true) {
+            SyntaxError::variable_in_hypothesis(nowhere)
+        } else if theory == Theory::Sc && !hypotheses.is_empty() {
+            SyntaxError::no_hypotheses(nowhere)
+        } else if !self.is_triple && self.sides.has_part(own, |data| matches!(data, Data::Assert(..))) {
+            SyntaxError::no_assertions(nowhere)
+        } else {
+            return Ok(());
+        };
+        Err(Error::unplaced(*mistake))
     }
 
     /// The statement that it was read from.

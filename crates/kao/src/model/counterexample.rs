@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use kao_engine::base::Side;
+use kao_engine::decide::state::Witness;
 use kao_engine::witness;
 use serde::Serialize;
 
@@ -20,12 +21,17 @@ pub struct Counterexample {
     pub(crate) observables: Vec<Arc<str>>,
     #[serde(skip)]
     pub(crate) parting: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) context: Option<String>,
+    /// The run, for a claim with variables.
+    #[serde(skip)]
+    pub(crate) witness: Option<Arc<Witness>>,
 }
 
 impl Counterexample {
     pub(crate) fn new(found: witness::Counterexample) -> Counterexample {
         let witness::Counterexample { side, trace, observables, parting } = found;
-        Counterexample { side, trace: Trace::from_engine(trace), observables, parting }
+        Counterexample { side, trace: Trace::from_engine(trace), observables, parting, context: None, witness: None }
     }
 
     /// The side that has the trace.
@@ -44,7 +50,7 @@ impl Counterexample {
     }
 
     /// For a word, the index of the first letter that the other side cannot follow. It is `None`
-    /// if that side follows all of them but cannot end there, and for a pomset.
+    /// if that side follows all of them but cannot end there, for a pomset, and with variables.
     pub fn parting(&self) -> Option<usize> {
         self.parting
     }

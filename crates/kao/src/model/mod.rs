@@ -1,5 +1,6 @@
 //! The values of the stable interface: what is asked, and what is answered.
 
+mod behaviour;
 mod claim;
 mod comparison;
 mod counterexample;
@@ -11,12 +12,16 @@ mod source;
 mod term;
 mod trace;
 mod undeclared;
+mod values;
+mod variables;
 
+pub(crate) use behaviour::value_of;
 pub use claim::Claim;
 pub use comparison::{Comparison, Order};
 pub use counterexample::Counterexample;
 pub use document::{Document, Statement};
 pub use error::{Error, Location};
+pub(crate) use outcome::Hang;
 pub use outcome::{Outcome, Verdict};
 pub(crate) use source::Source;
 pub(crate) use term::Lowered;
@@ -24,3 +29,4 @@ pub use term::{Proposition, Term};
 pub(crate) use trace::MAX_SPELLED_OBSERVABLES;
 pub use trace::Trace;
 pub use undeclared::Undeclared;
+pub use values::{Value, Values};

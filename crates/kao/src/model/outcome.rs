@@ -32,6 +32,13 @@ impl Verdict {
     }
 }
 
+/// What is known of a hang, if there is anything to say.
+#[derive(Clone, Debug)]
+pub(crate) enum Hang {
+    Found(Box<Counterexample>),
+    Unsettled(Reason),
+}
+
 /// A verdict, with what else was learnt on the way. It serialises to the JSON of `kao check`.
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -44,6 +51,7 @@ pub struct Outcome {
     pub(crate) fingerprint: Option<String>,
     pub(crate) usage: Usage,
     pub(crate) remark: Option<Remark>,
+    pub(crate) hang: Option<Hang>,
     /// What was asked, unless that was about automata.
     pub(crate) claim: Option<Claim>,
 }
@@ -63,7 +71,7 @@ impl Outcome {
             Evidence::Open(reason) => (Verdict::Unknown(reason), None),
         };
         let (elapsed, holds_in) = (budget.elapsed(), decision.holds_in);
-        Outcome { verdict, theory, elapsed, holds_in, proof, fingerprint: None, usage, remark, claim: None }
+        Outcome { verdict, theory, elapsed, holds_in, proof, fingerprint: None, usage, remark, hang: None, claim: None }
     }
 
     /// Whether the claim holds, fails or is unknown.

@@ -7,7 +7,9 @@ use std::fmt;
 use std::ops::{Add, BitAnd, BitOr, Mul, Not};
 use std::sync::Arc;
 
-use kao_syntax::{Names, Node, Notation, Operator, Printer, Span, SyntaxError, TermId, Terms, Theory, spell_name};
+use kao_syntax::{
+    Data, Names, Node, Notation, Operator, Printer, Span, SyntaxError, TermId, Terms, Theory, spell_name,
+};
 use rustc_hash::FxHashMap;
 
 use super::error::Error;
@@ -127,13 +129,15 @@ impl Term {
         lowered.terms().observables(&lowered.roots)
     }
 
-    /// The theories that have this term.
+    /// The theories that have this term. `sc` is among them only if it has variables.
     pub fn theories(&self) -> Vec<Theory> {
         let lowered = Lowered::new(&[self]);
-        Theory::ALL.iter().copied().filter(|&theory| lowered.fit(theory).is_ok()).collect()
+        let open = lowered.has_data().then_some(Theory::Sc);
+        Theory::ALL.iter().copied().chain(open).filter(|&theory| lowered.fit(theory).is_ok()).collect()
     }
 
-    /// The theory for this term where none is named: `kao`, or `ckao` if it has `||`.
+    /// The theory for this term where none is named: `sc` if it has variables, or else `kao`, or
+    /// `ckao` if it has `||`.
     pub fn default_theory(&self) -> Theory {
         Lowered::new(&[self]).default_theory()
     }
@@ -256,13 +260,53 @@ impl Lowered {
     }
 
     pub fn default_theory(&self) -> Theory {
-        if self.has_parallel() { Theory::Ckao } else { Theory::Kao }
+        match (self.has_data(), self.has_parallel()) {
+            (true, _) => Theory::Sc,
+            (false, true) => Theory::Ckao,
+            (false, false) => Theory::Kao,
+        }
+    }
+
+    pub fn has_data(&self) -> bool {
+        self.roots.iter().any(|&root| self.terms().has_data(root))
+    }
+
+    /// Whether one of the terms at `roots` has a part of which `is_wanted` is true.
+    pub fn has_part(&self, roots: &[TermId], is_wanted: impl Fn(Data) -> bool) -> bool {
+        let terms = self.terms();
+        self.has_data()
+            && terms
+                .subterms(roots)
+                .into_iter()
+                .any(|term| matches!(terms.node(term), Node::Data(data) if is_wanted(data)))
+    }
+
+    /// Fails unless `theory` has the variables of these terms.
+    fn fit_variables(&self, theory: Theory) -> Result<(), Box<SyntaxError>> {
+        let (terms, nowhere) = (self.terms(), Span::default());
+        let is_shared =
+            |data| matches!(data, Data::Variable(name) if terms.declaration(name).is_some_and(|own| own.is_shared));
+        let is_atomic = |data| matches!(data, Data::Atomic(_));
+        match theory {
+            _ if !self.has_data() => Ok(()),
+            _ if !theory.has_variables() => Err(SyntaxError::no_variables(nowhere, theory)),
+            _ if theory.is_concurrent() => Ok(()),
+            _ if self.has_parallel() => Err(SyntaxError::no_threads(nowhere, "parallel composition")),
+            _ if self.has_part(&self.roots, is_shared) => Err(SyntaxError::no_threads(nowhere, "shared variables")),
+            _ if self.has_part(&self.roots, is_atomic) => Err(SyntaxError::no_threads(nowhere, "atomic blocks")),
+            _ => Ok(()),
+        }
     }
 
     /// Fails unless `theory` has these terms.
     pub fn fit(&self, theory: Theory) -> Result<(), Error> {
         let (terms, nowhere) = (self.terms(), Span::default());
         let spelled = |name| spell_name(terms.names.text(name), Notation::Ascii);
+        if let Some(name) = self.source.ambiguous.filter(|&name| terms.declaration(name).is_some()) {
+            let message = format!("`{}` is a variable in one term, and something else in another", spelled(name));
+            return Err(Error::new(message, "give it the same declaration in each"));
+        }
+        self.fit_variables(theory).map_err(|error| Error::unplaced(*error))?;
         if let Some(name) = self.source.ambiguous {
             return Err(Error::new(
                 format!("`{}` is used both as an action and as an observable", spelled(name)),

@@ -8,11 +8,13 @@ use kao_syntax::{Notation, spell_name};
 use serde::{Deserialize, Serialize};
 
 use super::term::{Proposition, Term};
+use super::values::Values;
 
 /// With more observables than this, an atom is written as the set of the true ones.
 pub(crate) const MAX_SPELLED_OBSERVABLES: usize = 6;
 
-/// One behaviour of a program: a word, or with `Par` a series-parallel pomset.
+/// One behaviour of a program: a word, with `Par` a series-parallel pomset, or with variables a
+/// sequence from `Start` to `End`.
 ///
 /// It prints like a term, with each atom as the set of its true observables.
 ///
@@ -34,6 +36,21 @@ pub enum Trace {
     Seq(Vec<Trace>),
     /// Side by side, in no order.
     Par(Vec<Trace>),
+    /// The private variables at the start.
+    Start(Values),
+    /// In `sc`, a stretch in which nothing else runs.
+    Turn {
+        /// The shared variables and the observables before it.
+        from: Values,
+        /// Its actions, in order.
+        actions: Vec<Arc<str>>,
+        /// The same after it.
+        to: Values,
+    },
+    /// The private variables at the end.
+    End(Values),
+    /// In place of the end: the assertion on this line is false.
+    Failed(usize),
 }
 
 impl Trace {
@@ -57,17 +74,25 @@ impl Trace {
         }
     }
 
+    /// Whether it is a start or an end without a variable, which says nothing.
+    pub(crate) fn is_blank(&self) -> bool {
+        matches!(self, Trace::Start(values) | Trace::End(values) if values.is_empty())
+    }
+
+    /// Its actions and atoms, without any values.
     pub(crate) fn to_engine(&self) -> base::Trace {
-        let each = |parts: &[Trace]| parts.iter().map(Trace::to_engine).collect();
+        let each = |parts: &[Trace]| parts.iter().filter(|part| !part.is_blank()).map(Trace::to_engine).collect();
         match self {
             Trace::Action(name) => base::Trace::Action(name.clone()),
             Trace::Atom(trues) => base::Trace::Atom(trues.clone()),
             Trace::Seq(parts) => base::Trace::Seq(each(parts)),
             Trace::Par(parts) => base::Trace::Par(each(parts)),
+            Trace::Turn { actions, .. } => base::Trace::Seq(actions.iter().cloned().map(base::Trace::Action).collect()),
+            Trace::Start(_) | Trace::End(_) | Trace::Failed(_) => base::Trace::Seq(Vec::new()),
         }
     }
 
-    /// The actions and atoms in order, or `None` if two of them are side by side.
+    /// The events in order, or `None` if two of them are side by side.
     pub fn letters(&self) -> Option<Vec<&Trace>> {
         let (mut letters, mut pending) = (Vec::new(), vec![self]);
         while let Some(trace) = pending.pop() {
@@ -80,7 +105,8 @@ impl Trace {
         Some(letters)
     }
 
-    /// The term over `observables` that has this trace, and in WKAO no other.
+    /// The term over `observables` that has this trace, and in WKAO no other. The values of
+    /// variables are left out.
     pub fn to_term(&self, observables: &[Arc<str>]) -> Term {
         let each =
             |parts: &'_ [Trace]| parts.iter().map(|part| part.to_term(observables)).collect::<Vec<_>>().into_iter();
@@ -99,6 +125,10 @@ impl Trace {
             }
             Trace::Seq(parts) => each(parts).reduce(|all, next| all * next).unwrap_or_else(Term::one),
             Trace::Par(parts) => each(parts).reduce(|all, next| all.parallel(next)).unwrap_or_else(Term::one),
+            Trace::Turn { actions, .. } => {
+                Trace::Seq(actions.iter().cloned().map(Trace::Action).collect()).to_term(observables)
+            }
+            Trace::Start(_) | Trace::End(_) | Trace::Failed(_) => Term::one(),
         }
     }
 
@@ -121,9 +151,18 @@ impl Trace {
                 let conjunction = all.iter().map(literal).collect::<Vec<_>>().join(" & ");
                 return if nested && all.len() > 1 { write!(f, "({conjunction})") } else { f.write_str(&conjunction) };
             }
+            (Trace::Start(values), _) => return write!(f, "start({values})"),
+            (Trace::End(values), _) => return write!(f, "end({values})"),
+            (Trace::Failed(line), _) => return write!(f, "failed(line {line})"),
+            (Trace::Turn { from, actions, to }, _) => {
+                let actions = actions.iter().map(|name| spell(name)).collect::<Vec<_>>().join("; ");
+                let parts = [from.to_string(), actions, to.to_string()].into_iter().filter(|part| !part.is_empty());
+                return write!(f, "turn({})", parts.collect::<Vec<_>>().join(" -> "));
+            }
             (Trace::Seq(parts), _) => (parts, "; "),
             (Trace::Par(parts), _) => (parts, " || "),
         };
+        let parts: Vec<&Trace> = parts.iter().filter(|part| !part.is_blank()).collect();
         match &parts[..] {
             [] => f.write_str("1"),
             [only] => only.write(f, observables, nested),

@@ -100,6 +100,9 @@ pub(super) fn construct<T>(
     theory: Theory,
     construction: impl FnOnce(Workbench) -> Work<T>,
 ) -> Result<T, Error> {
+    if given.has_data() {
+        return Err(Error::new("this construction does not take variables", "`check`, `compare` and `traces` do"));
+    }
     if theory.is_concurrent() {
         let message = format!("this construction is for the sequential theories, and {theory} is concurrent");
         return Err(Error::new(message, "use a term without `||`, in ka, wkao, kao or kat"));

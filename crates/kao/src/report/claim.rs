@@ -8,8 +8,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::counterexample::{self, Told};
 use super::line::{INDENT, Line, Standing, Tone};
 use super::notes::notes;
-use super::{hypotheses, json, warnings};
-use crate::model::{Outcome, Undeclared, Verdict};
+use super::{hypotheses, json, variables, warnings};
+use crate::model::{Hang, Outcome, Undeclared, Verdict};
 
 /// The most characters of a claim and of its name that a heading shows.
 const CLAIM_WIDTH: usize = 72;
@@ -26,12 +26,13 @@ pub struct Report<'a> {
     /// For automata, the relation and the second file.
     against: Option<(&'static str, &'a str)>,
     is_explained: bool,
+    denies_hangs: bool,
 }
 
 impl<'a> Report<'a> {
     /// The report on `outcome`.
     pub fn new(outcome: &'a Outcome) -> Self {
-        Report { outcome, file: None, against: None, is_explained: false }
+        Report { outcome, file: None, against: None, is_explained: false, denies_hangs: false }
     }
 
     /// Names the file that the claim is from.
@@ -48,6 +49,15 @@ impl<'a> Report<'a> {
     /// Has the JSON hold the `explanation` too: the lines, and the story of a counterexample.
     pub fn explained(self, is_explained: bool) -> Self {
         Report { is_explained, ..self }
+    }
+
+    /// Has a claim that holds stand as unexpected if it has a hang, and as unknown if one was not ruled out.
+    pub fn deny_hangs(self, denies_hangs: bool) -> Self {
+        Report { denies_hangs, ..self }
+    }
+
+    fn denied_hang(&self) -> Option<&'a Hang> {
+        self.outcome.hang.as_ref().filter(|_| self.denies_hangs && self.expects_to_hold())
     }
 
     fn written(&self) -> Option<&'a Statement> {
@@ -71,6 +81,8 @@ impl<'a> Report<'a> {
     pub fn standing(&self) -> Standing {
         match self.outcome.verdict() {
             Verdict::Unknown(_) => Standing::Unknown,
+            _ if matches!(self.denied_hang(), Some(Hang::Found(_))) => Standing::Unexpected,
+            _ if self.denied_hang().is_some() => Standing::Unknown,
             _ if self.outcome.holds() == self.expects_to_hold() => Standing::Expected,
             Verdict::Holds | Verdict::Fails(_) => Standing::Unexpected,
         }
@@ -92,6 +104,7 @@ impl<'a> Report<'a> {
             line = line.and(Tone::Plain, text);
         }
         match (standing, self.expects_to_hold()) {
+            (Standing::Unexpected, true) if outcome.holds() => line.and(Tone::Bad, "  (but can hang)"),
             (Standing::Expected, false) => line.and(Tone::Faint, "  (as expected)"),
             (Standing::Unexpected, false) => line.and(Tone::Bad, "  (expected to fail)"),
             (Standing::Unexpected, true) if file.is_some() => line.and(Tone::Bad, "  (expected to hold)"),
@@ -120,6 +133,7 @@ impl<'a> Report<'a> {
             Line::plain(format!("it holds in {theory}, where only an action can change what a condition reads"))
         }));
         lines.extend(warnings::on_the_claim(outcome).iter().map(|warning| Line::warning(warning)));
+        lines.extend(variables::hang_lines(outcome));
         lines
     }
 }
@@ -141,6 +155,7 @@ struct Explanation<'a> {
     /// The warnings that are on undeclared names.
     name_warnings: &'a [String],
     counterexample: Option<Told<'a>>,
+    hang: Option<Told<'a>>,
 }
 
 impl Serialize for Report<'_> {
@@ -165,6 +180,7 @@ impl Serialize for Report<'_> {
                 lines: self.lines(),
                 name_warnings: undeclared.warnings(),
                 counterexample: Told::new(self.outcome),
+                hang: Told::of_hang(self.outcome),
             };
             map.serialize_entry("explanation", &explanation)?;
         }

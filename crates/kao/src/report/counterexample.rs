@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::line::{Line, Tone};
 use super::story::Story;
+use super::variables::{self, Tale};
 use crate::model::{Counterexample, MAX_SPELLED_OBSERVABLES, Outcome, Trace};
 
 /// The trace on one line. A long word shows its ends and the place where the sides part.
@@ -34,6 +35,9 @@ pub(super) fn trace(counterexample: &Counterexample) -> String {
 
 /// The lines on the counterexample of `outcome`. A triple has no sides to speak of.
 pub(super) fn lines(outcome: &Outcome, found: &Counterexample) -> Vec<Line> {
+    if let Some(witness) = &found.witness {
+        return variables::counterexample_lines(outcome, found, witness);
+    }
     let (side, shown) = (found.side(), trace(found));
     let is_triple = outcome.claim.as_ref().is_some_and(|claim| claim.is_triple);
     let has_sets = found.observables().len() > MAX_SPELLED_OBSERVABLES && shown.contains('{');
@@ -43,13 +47,18 @@ pub(super) fn lines(outcome: &Outcome, found: &Counterexample) -> Vec<Line> {
     };
     let mut lines = vec![Line::plain(lead).and(Tone::Strong, shown)];
     if !is_triple
-        && let Some(letters) = found.trace().letters().filter(|letters| letters.len() > 1)
+        && let Some(letters) =
+            found.trace().letters().filter(|letters| letters.iter().filter(|letter| !letter.is_blank()).count() > 1)
         && (found.parting().is_some() || !outcome.theory().is_concurrent())
     {
         lines.push(Line::plain(match found.parting() {
             Some(index) => {
                 let letter = letters[index].display(found.observables());
-                format!("the {} side cannot follow at step {}: {letter}", side.other(), index + 1)
+                format!(
+                    "the {} side cannot follow at step {}: {letter}",
+                    side.other(),
+                    index + usize::from(!letters[0].is_blank())
+                )
             }
             None => format!("the {} side can follow every step, but cannot end there", side.other()),
         }));
@@ -70,12 +79,23 @@ pub(super) struct Told<'a> {
     observables: &'a [std::sync::Arc<str>],
     #[serde(flatten)]
     story: Option<Story>,
+    #[serde(flatten)]
+    tale: Option<Tale>,
 }
 
 impl<'a> Told<'a> {
     pub fn new(outcome: &'a Outcome) -> Option<Self> {
-        let found = outcome.counterexample()?;
+        Told::of(outcome, outcome.counterexample()?)
+    }
+
+    /// The same for the hang of `outcome`.
+    pub fn of_hang(outcome: &'a Outcome) -> Option<Self> {
+        Told::of(outcome, outcome.hang()?)
+    }
+
+    fn of(outcome: &'a Outcome, found: &'a Counterexample) -> Option<Self> {
         Some(Told {
+            tale: Tale::new(outcome, found),
             side: found.side(),
             text: found.to_string(),
             observables: found.observables(),

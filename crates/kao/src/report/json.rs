@@ -3,7 +3,7 @@
 use kao_engine::base::Reason;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::hypotheses;
+use super::{hypotheses, variables};
 use crate::model::{Comparison, Counterexample, Error, Outcome, Verdict};
 
 fn add_reason<M: SerializeMap>(map: &mut M, reason: &Reason) -> Result<(), M::Error> {
@@ -23,6 +23,7 @@ pub(super) fn add_outcome<M: SerializeMap>(map: &mut M, outcome: &Outcome) -> Re
     if let Some(theory) = outcome.holds_in {
         map.serialize_entry("holds_in", theory.name())?;
     }
+    variables::add_fields(map, outcome)?;
     hypotheses::add_fields(map, outcome)?;
     let warnings = outcome.warnings();
     if warnings.is_empty() { Ok(()) } else { map.serialize_entry("warnings", &warnings) }

@@ -22,8 +22,10 @@ mod hypotheses;
 mod json;
 mod line;
 mod notes;
+mod run;
 mod story;
 mod tally;
+mod variables;
 mod warnings;
 
 pub use claim::Report;

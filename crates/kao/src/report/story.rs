@@ -18,9 +18,8 @@ const MAX_UNWRITTEN_TERMS: usize = 500;
 /// The most characters of a step's text that are shown.
 const STEP_WIDTH: usize = 48;
 
-/// Of a longer run than these together, only the first and the last rows are shown.
-const FIRST_ROWS: usize = 8;
-const LAST_ROWS: usize = 16;
+/// The most rows that are shown of a run.
+const MAX_ROWS: usize = 24;
 
 /// The most steps that are named as what the other side could do instead.
 const MAX_ALTERNATIVES: usize = 3;
@@ -95,7 +94,8 @@ pub(super) struct Story {
 impl Story {
     /// The story of the counterexample of `outcome`, if it has one and that is not too long to tell.
     pub fn new(outcome: &Outcome) -> Option<Story> {
-        let (claim, found) = (outcome.claim.as_ref()?, outcome.counterexample()?);
+        let (claim, found) =
+            (outcome.claim.as_ref()?, outcome.counterexample().filter(|found| found.witness.is_none())?);
         let (source, sides) = (&claim.sides.source, own_first(found.side, claim.spots()));
         let (terms, places) = (source.terms(), &source.parsed.places);
         if places.span(claim.spots()[0].place).is_none() && terms.count() > MAX_UNWRITTEN_TERMS {
@@ -131,15 +131,15 @@ fn listed(title: String, rows: &[Row]) -> Vec<Line> {
         let (place, text) = (row.source.place().unwrap_or_default(), row.source.text.clone());
         [row.step.to_string(), thread.unwrap_or_default(), place, text, row.note.clone()]
     };
-    let lines = shortened(table(&rows.iter().map(cells).collect::<Vec<_>>()));
+    let lines = shortened(table(&rows.iter().map(cells).collect::<Vec<_>>()), MAX_ROWS);
     (!rows.is_empty()).then(|| Line::plain(title)).into_iter().chain(lines).collect()
 }
 
-/// The rows of a table, indented, and without the middle ones if they are many.
-pub(super) fn shortened(mut rows: Vec<String>) -> Vec<Line> {
-    if rows.len() > FIRST_ROWS + LAST_ROWS + 1 {
-        let gap = format!("… {} more", rows.len() - FIRST_ROWS - LAST_ROWS);
-        rows.splice(FIRST_ROWS..rows.len() - LAST_ROWS, [gap]);
+/// The rows of a table, indented. Of more than `most`, a third of that number are kept at the start, and the rest at the end.
+pub(super) fn shortened(mut rows: Vec<String>, most: usize) -> Vec<Line> {
+    if rows.len() > most + 1 {
+        let (first, left_out) = (most / 3, rows.len() - most);
+        rows.splice(first..first + left_out, [format!("… {left_out} more")]);
     }
     rows.into_iter().map(|row| Line::plain(format!("  {row}"))).collect()
 }

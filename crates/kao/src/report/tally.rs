@@ -15,6 +15,7 @@ pub struct Tally {
     fail: usize,
     unknown: usize,
     unexpected: usize,
+    hangs: usize,
     bad_inputs: usize,
 }
 
@@ -22,6 +23,7 @@ impl Tally {
     /// Counts the verdict of `report`.
     pub fn add(&mut self, report: &Report) {
         self.unexpected += usize::from(report.standing() == Standing::Unexpected);
+        self.hangs += usize::from(report.outcome().hang().is_some());
         match report.outcome().verdict() {
             Verdict::Holds => self.hold += 1,
             Verdict::Fails(_) => self.fail += 1,
@@ -48,6 +50,10 @@ impl Tally {
             (0, _) => (Tone::Unsure, "none unexpected".into()),
             (count, _) => (Tone::Bad, format!("{count} not as expected")),
         };
+        if self.hangs > 0 {
+            (tone, remark) =
+                (if tone == Tone::Good { Tone::Unsure } else { tone }, format!("{remark}; {} can hang", self.hangs));
+        }
         if self.bad_inputs > 0 {
             (tone, remark) = (Tone::Bad, format!("{remark}; {} with errors", counted(self.bad_inputs, "input")));
         }

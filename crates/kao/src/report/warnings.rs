@@ -3,7 +3,7 @@
 use kao_engine::decide::{Remark, Vacuity};
 use kao_syntax::{Notation, Relation, spell_name};
 
-use super::hypotheses;
+use super::{hypotheses, variables};
 use crate::model::{Claim, Comparison, Outcome, Undeclared};
 
 impl Outcome {
@@ -43,6 +43,7 @@ pub(super) fn on_the_claim(outcome: &Outcome) -> Vec<String> {
     let mut warnings: Vec<String> = on_the_text.map(|warning| warning.message.clone()).collect();
     warnings.extend(hypotheses::warnings(outcome));
     warnings.extend(outcome.remark.iter().map(|remark| sentence(remark, claim)));
+    warnings.extend(variables::hang_warning(outcome));
     warnings
 }
 

@@ -13,6 +13,7 @@ mod paper;
 mod pomsets;
 mod report;
 mod sequential;
+mod variables;
 mod words;
 
 use kao::{Algorithm, Checker, Claim, Outcome, Reader, Term, Theory, Verdict};

@@ -7,4 +7,5 @@ mod usage;
 
 pub use elimination::{Eliminated, eliminate};
 pub use under::decide_under;
+pub(crate) use under::hypothesis_text;
 pub use usage::Usage;

@@ -1,6 +1,6 @@
 //! The order in which the methods are tried on a claim with hypotheses.
 
-use kao_syntax::{Claim, Notation, Printer, Theory};
+use kao_syntax::{Claim, Notation, Printer, Terms, Theory};
 
 use super::elimination::eliminate;
 use super::exact::{self, Exact};
@@ -29,10 +29,8 @@ pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
         let matters = |&index: &usize| !decision.evidence.holds() && hypotheses[index].left != hypotheses[index].right;
         eliminated.unused = (0..hypotheses.len()).filter(matters).collect();
     }
-    let show =
-        |term| Printer::new(job.terms, term, Notation::Ascii).limited(SHOWN_SIDE).unwrap_or_else(|start| start + "…");
-    let text = |Claim { left, relation, right }| format!("{} {} {}", show(left), relation.symbol(), show(right));
-    let unused: Vec<String> = eliminated.unused.iter().map(|&index| text(hypotheses[index])).collect();
+    let unused: Vec<String> =
+        eliminated.unused.iter().map(|&index| hypothesis_text(job.terms, hypotheses[index])).collect();
     if let (Evidence::Refuted(_), Some(first)) = (&decision.evidence, unused.first()) {
         decision = Evidence::Open(Reason::Hypothesis(first.clone())).into();
         let with_tests =
@@ -44,4 +42,11 @@ pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
         }
     }
     Ok((decision, Usage { unused, is_vacuous }))
+}
+
+/// A hypothesis as it is named in a report.
+pub(crate) fn hypothesis_text(terms: &Terms, Claim { left, relation, right }: Claim) -> String {
+    let show =
+        |term| Printer::new(terms, term, Notation::Ascii).limited(SHOWN_SIDE).unwrap_or_else(|start| start + "…");
+    format!("{} {} {}", show(left), relation.symbol(), show(right))
 }

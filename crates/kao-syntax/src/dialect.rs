@@ -1,0 +1,46 @@
+//! Whether a text is read with the words and symbols of variables.
+//!
+//! They are ordinary names and mistakes in a text that has no declaration and is not read in `sc`.
+//! A declaration holds in the whole text, so this is settled before anything is parsed.
+
+use memchr::memmem;
+
+use crate::lexer::{Dialect, Lexer, Token};
+use crate::{Names, Theory};
+
+/// Whether `is_wanted` is true at some token of `text` that starts with one of the `words`.
+fn has_token(text: &str, words: &[&str], is_wanted: impl Fn(&Lexer, &mut Names) -> bool) -> bool {
+    let names = &mut Names::default();
+    // Nearly all texts are settled by a look at each occurrence, without a pass of the lexer.
+    let mut occurrences = words.iter().flat_map(|word| memmem::find_iter(text.as_bytes(), word));
+    let is_candidate = |start: usize| {
+        let mut lexer = Lexer::new(text, start, Dialect::Variables);
+        let is_inside_a_word = text[..start].ends_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        !is_inside_a_word && lexer.advance(names).is_ok() && is_wanted(&lexer, names)
+    };
+    if !occurrences.by_ref().any(is_candidate) {
+        return false;
+    }
+    let mut lexer = Lexer::new(text, 0, Dialect::Variables);
+    loop {
+        match lexer.advance(names) {
+            Err(mistake) => lexer.skip_mistake(mistake.span),
+            Ok(()) if lexer.token == Token::End => return false,
+            Ok(()) if is_wanted(&lexer, names) => return true,
+            Ok(()) => {}
+        }
+    }
+}
+
+/// Whether `text` declares a variable.
+pub fn has_declaration(text: &str) -> bool {
+    has_token(text, &["var", "shared"], |lexer, _| lexer.token == Token::Declaration)
+}
+
+/// Whether `text` has the statement `theory sc`.
+pub(crate) fn names_sc(text: &str) -> bool {
+    has_token(text, &["theory"], |lexer, names| {
+        lexer.token == Token::Theory
+            && matches!(lexer.peek(names), Token::Name(name) if names.text(name).parse() == Ok(Theory::Sc))
+    })
+}

@@ -1,0 +1,6 @@
+//! Programs with variables, in `sc` and in KAT.
+
+mod cases;
+mod programs;
+mod properties;
+mod reference;
