@@ -26,6 +26,21 @@ pub enum Stop {
     Allowance,
 }
 
+/// What work is spent on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Growth {
+    /// Finding atoms, and keeping track of what hypotheses say of them.
+    Conditions,
+    /// Following the positions of threads.
+    Threads,
+    /// Building states, and comparing sets of them.
+    States,
+}
+
+impl Growth {
+    const ALL: [Growth; 3] = [Growth::Conditions, Growth::Threads, Growth::States];
+}
+
 /// The result of work that a limit may end.
 pub type Work<T> = Result<T, Stop>;
 
@@ -83,6 +98,8 @@ pub struct Budget {
     /// The value of `work` at which the current optional step ends.
     allowance: Cell<u64>,
     bytes: Cell<usize>,
+    /// The work that is known to be owed to each kind of growth.
+    owed: [Cell<u64>; Growth::ALL.len()],
 }
 
 impl Budget {
@@ -97,6 +114,7 @@ impl Budget {
             next_look: Cell::new(LOOK_EVERY),
             allowance: Cell::new(u64::MAX),
             bytes: Cell::new(0),
+            owed: Default::default(),
         }
     }
 
@@ -159,6 +177,19 @@ impl Budget {
         if let Some(listener) = &self.limits.progress {
             listener(&text());
         }
+    }
+
+    /// Runs `step`, and owes its work to `growth`, but for what a step inside it owes to another.
+    pub fn owing_to<T>(&self, growth: Growth, step: impl FnOnce() -> T) -> T {
+        let unowed = || self.work() - self.owed.iter().map(Cell::get).sum::<u64>();
+        let (before, result) = (unowed(), step());
+        self.owed[growth as usize].update(|owed| owed + unowed() - before);
+        result
+    }
+
+    /// The growth to which most of all work is owed, if there is one.
+    pub fn growth(&self) -> Option<Growth> {
+        Growth::ALL.into_iter().find(|&growth| self.owed[growth as usize].get() > self.work() / 2)
     }
 
     /// The memory that is left.

@@ -12,7 +12,7 @@ mod table;
 mod trace;
 
 pub use behaviour::{Behaviour, Ending, Turn};
-pub use budget::{Account, Budget, Limits, Stop, Work};
+pub use budget::{Account, Budget, Growth, Limits, Stop, Work};
 pub(crate) use depth::deeper;
 pub(crate) use marks::Marks;
 pub use reason::Reason;

@@ -10,7 +10,7 @@ use super::emptiness;
 use super::evidence::Evidence;
 use super::race::{Finding, search};
 use super::settings::{Algorithm, Effort, Wanted};
-use crate::base::{Account, Budget, Side, Stop, Trace, Work};
+use crate::base::{Account, Budget, Growth, Side, Stop, Trace, Work};
 use crate::guards::{Gates, Guards};
 use crate::machine::Alphabet;
 use crate::search::{Letter, Path, Problem, Reading};
@@ -50,15 +50,18 @@ pub(super) struct Pipeline<'a, S> {
 impl<'a, S: Sides> Pipeline<'a, S> {
     pub fn new(sides: &'a S, theory: Theory, effort: Effort<'a>) -> Work<Self> {
         let (mut guards, mut account) = (Guards::new(Gates::new(), effort.budget), effort.budget.account());
-        let problem = sides.compile(theory, &mut guards)?;
+        let problem = effort.budget.owing_to(Growth::States, || sides.compile(theory, &mut guards))?;
         account.set(problem.machine.bytes());
         Ok(Pipeline { sides, theory, effort, problem, guards, account })
     }
 
     /// A proof, or a counterexample that has been shrunk and replayed.
     pub fn evidence(&mut self) -> Work<Evidence> {
-        let (meaning, Effort { algorithm, wanted, .. }) = (Reading::of(self.theory), self.effort);
-        match search(&self.problem, &mut self.guards, meaning, algorithm, wanted == Wanted::Proof)? {
+        let (meaning, Effort { algorithm, wanted, budget }) = (Reading::of(self.theory), self.effort);
+        // With hypotheses, it is what they say of conditions that makes the sets many.
+        let is_remembering = self.problem.universal.is_some() && !self.problem.machine.alphabet.observables.is_empty();
+        let run = || search(&self.problem, &mut self.guards, meaning, algorithm, wanted == Wanted::Proof);
+        match budget.owing_to(if is_remembering { Growth::Conditions } else { Growth::States }, run)? {
             Finding::Proved(proof) => Ok(Evidence::Proved(proof)),
             Finding::Refuted(word) => self.present(word),
         }

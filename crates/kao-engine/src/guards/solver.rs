@@ -6,7 +6,7 @@ use super::evaluate::Evaluator;
 use super::gates::{Gates, Guard, SAMPLES};
 use super::hard::HardQuestions;
 use super::tableau::{Answer, Tableau};
-use crate::base::{Account, Budget, Work};
+use crate::base::{Account, Budget, Growth, Work};
 
 /// The tableau's effort on one question, about that of starting the SAT solver.
 const TABLEAU_LIMIT: usize = 20_000;
@@ -117,6 +117,10 @@ impl<'b> Guards<'b> {
 
     /// A model of all of `assumptions` that makes little true, found without the samples.
     pub fn solve(&mut self, assumptions: &[Guard]) -> Work<Option<Atom>> {
+        self.budget.owing_to(Growth::Conditions, || self.search(assumptions))
+    }
+
+    fn search(&mut self, assumptions: &[Guard]) -> Work<Option<Atom>> {
         let answer = self.tableau.solve(&self.gates, assumptions, TABLEAU_LIMIT);
         self.budget.spend(self.tableau.effort)?;
         let model = match answer {

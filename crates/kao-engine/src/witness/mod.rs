@@ -3,6 +3,7 @@
 mod control;
 mod counterexample;
 mod graph_replay;
+mod pomset_fit;
 mod pomset_replay;
 mod replay;
 mod run;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use kao_engine::base::{Budget, Reason, Work};
+use kao_engine::base::{Budget, Growth, Reason, Work};
 use kao_engine::decide::hypotheses::Usage;
 use kao_engine::decide::{Answer, Evidence, Proof, Remark};
 use kao_syntax::Theory;
@@ -52,6 +52,8 @@ pub struct Outcome {
     pub(crate) usage: Usage,
     pub(crate) remark: Option<Remark>,
     pub(crate) hang: Option<Hang>,
+    /// What used up the time or the memory, if that is why the verdict is unknown.
+    pub(crate) growth: Option<Growth>,
     /// What was asked, unless that was about automata.
     pub(crate) claim: Option<Claim>,
 }
@@ -71,7 +73,21 @@ impl Outcome {
             Evidence::Open(reason) => (Verdict::Unknown(reason), None),
         };
         let (elapsed, holds_in) = (budget.elapsed(), decision.holds_in);
-        Outcome { verdict, theory, elapsed, holds_in, proof, fingerprint: None, usage, remark, hang: None, claim: None }
+        let is_at_limit = matches!(verdict, Verdict::Unknown(Reason::Time(_) | Reason::Memory(_)));
+        let growth = budget.growth().filter(|_| is_at_limit);
+        Outcome {
+            verdict,
+            growth,
+            theory,
+            elapsed,
+            holds_in,
+            proof,
+            fingerprint: None,
+            usage,
+            remark,
+            hang: None,
+            claim: None,
+        }
     }
 
     /// Whether the claim holds, fails or is unknown.

@@ -8,7 +8,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::counterexample::{self, Told};
 use super::line::{INDENT, Line, Standing, Tone};
 use super::notes::notes;
-use super::{hypotheses, json, variables, warnings};
+use super::{growth, hypotheses, json, variables, warnings};
 use crate::model::{Hang, Outcome, Undeclared, Verdict};
 
 /// The most characters of a claim and of its name that a heading shows.
@@ -128,6 +128,7 @@ impl<'a> Report<'a> {
             Verdict::Unknown(reason) => vec![Line::plain(reason.to_string())],
             Verdict::Fails(found) => counterexample::lines(outcome, found),
         };
+        lines.extend(growth::lines(outcome));
         lines.extend(hypotheses::lines(outcome));
         lines.extend(outcome.holds_in().map(|theory| {
             Line::plain(format!("it holds in {theory}, where only an action can change what a condition reads"))

@@ -3,7 +3,7 @@
 use kao_engine::base::Reason;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{hypotheses, variables};
+use super::{growth, hypotheses, variables};
 use crate::model::{Comparison, Counterexample, Error, Outcome, Verdict};
 
 fn add_reason<M: SerializeMap>(map: &mut M, reason: &Reason) -> Result<(), M::Error> {
@@ -20,6 +20,7 @@ pub(super) fn add_outcome<M: SerializeMap>(map: &mut M, outcome: &Outcome) -> Re
         Verdict::Fails(counterexample) => map.serialize_entry("counterexample", counterexample)?,
         Verdict::Unknown(reason) => add_reason(map, reason)?,
     }
+    outcome.growth.map_or(Ok(()), |grew| map.serialize_entry("grew", growth::name(grew)))?;
     if let Some(theory) = outcome.holds_in {
         map.serialize_entry("holds_in", theory.name())?;
     }

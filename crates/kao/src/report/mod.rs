@@ -18,6 +18,7 @@ mod claim;
 mod comparison;
 mod constructions;
 mod counterexample;
+mod growth;
 mod hypotheses;
 mod json;
 mod line;

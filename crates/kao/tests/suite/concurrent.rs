@@ -182,10 +182,9 @@ fn many_threads_are_decided() {
 fn a_hard_or_deep_claim_ends_as_unknown() {
     let verdict =
         |text: &str| Checker::new().memory(20 << 20).check(&claim(text), Theory::Ckao).unwrap().verdict().clone();
-    // The first atom must go to just half of the threads, and no shortcut finds which.
-    let (evens, odds) = (threads(20, "a#").join(" || "), threads(20, "b#").join(" || "));
-    let waiting = threads(20, "(p; c + q; b#) || p; a#").join(" || ");
-    assert_eq!(verdict(&format!("p; ({evens}); q; ({odds}) <= {waiting}")), Verdict::Unknown(Reason::Memory(20 << 20)));
+    // Any of the threads may have taken each `c`, and nothing tells which until the end.
+    let crowd = format!("c^24; ({}) <= {}", threads(24, "a#").join(" || "), threads(24, "c; a#").join(" || "));
+    assert_eq!(verdict(&crowd), Verdict::Unknown(Reason::Memory(20 << 20)));
     let deep = |depth: usize| format!("{}a{}", "(a || b; ".repeat(depth), ")".repeat(depth));
     assert!(matches!(verdict(&format!("{} <= 0", deep(10_000))), Verdict::Unknown(Reason::Unsupported(_))));
     assert_eq!(verdict(&format!("{0} <= {0} + c", deep(10_000))), Verdict::Holds);

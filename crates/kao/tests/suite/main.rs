@@ -12,6 +12,7 @@ mod mata;
 mod paper;
 mod pomsets;
 mod report;
+mod scale;
 mod sequential;
 mod variables;
 mod words;

@@ -9,13 +9,14 @@
 //! Silent moves are made only when a step needs them. The exception is just before a split: `u`
 //! and `v` may each want a thread of a fork that has not been taken, so there all forks are tried.
 
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::hash::BuildHasher;
 
-use super::net::Net;
+use super::net::{Fork, Net};
 use crate::base::{Account, Work};
 use crate::machine::{Bracket, Label, State};
 
@@ -39,13 +40,34 @@ pub(super) struct Configuration {
     number: u32,
 }
 
+/// A thread that may move.
+#[derive(Clone, Copy)]
+enum Mover {
+    /// The token with this index.
+    Token(usize),
+    /// The thread that goes on once this fork is joined.
+    Join(u32),
+}
+
+/// A fork that a thread takes on its way to a step: the fork, the thread of it that moves, and the
+/// index of the fork taken before.
+type Taken = (u32, usize, Option<usize>);
+
+/// The work of looking at a token, and of storing a configuration beside that.
+const TOKEN_WORK: usize = 2;
+const INTERN_WORK: usize = 10;
+
+/// The memory of an entry of the table of configurations, and of that of their steps.
+const ENTRY_BYTES: usize = 30;
+const KNOWN_STEPS_BYTES: usize = 44;
+
 pub(super) struct Configurations<'m> {
     pub net: Net<'m>,
     tokens: Vec<Token>,
     ends: Vec<usize>,
     table: HashTable<(u64, Configuration)>,
-    /// The steps of each configuration at each depth, as a stretch of `steps`.
-    known_steps: FxHashMap<(u32, u32), Range<usize>>,
+    /// The steps of each configuration at each depth, all or by one label, as a stretch of `steps`.
+    known_steps: FxHashMap<(u32, u32, Option<Label>), Range<usize>>,
     pub steps: Vec<(Label, Configuration)>,
     draft: Vec<Token>,
     account: Account<'m>,
@@ -68,7 +90,7 @@ impl<'m> Configurations<'m> {
 
     /// The configuration of the tokens in `draft`.
     fn intern(&mut self) -> Work<Configuration> {
-        self.net.budget.spend(10 + 2 * self.draft.len())?;
+        self.net.budget.spend(INTERN_WORK + TOKEN_WORK * self.draft.len())?;
         self.draft.sort_unstable();
         let hash = FxBuildHasher.hash_one(&self.draft);
         if let Some(&(_, known)) =
@@ -84,9 +106,14 @@ impl<'m> Configurations<'m> {
         self.tokens.extend_from_slice(&self.draft);
         self.ends.push(self.tokens.len());
         self.table.insert_unique(hash, (hash, configuration), |entry| entry.0);
-        let tables = self.table.capacity() * 30 + self.known_steps.capacity() * 44;
-        self.account.set(self.tokens.len() * 8 + self.ends.len() * 8 + self.steps.len() * 12 + tables);
+        self.settle();
         Ok(configuration)
+    }
+
+    fn settle(&mut self) {
+        let tables = self.table.capacity() * ENTRY_BYTES + self.known_steps.capacity() * KNOWN_STEPS_BYTES;
+        self.account
+            .set(size_of_val(&self.tokens[..]) + size_of_val(&self.ends[..]) + size_of_val(&self.steps[..]) + tables);
     }
 
     /// The tokens `others`, and new ones with `tag` at `starts`.
@@ -104,22 +131,25 @@ impl<'m> Configurations<'m> {
 
     /// The forks whose tokens can all end and be joined, and whether the whole run can end.
     fn joins(&mut self, tokens: &[Token]) -> Work<(Vec<u32>, bool)> {
-        let (mut forks, mut can_end) = (Vec::<(u32, bool)>::new(), true);
+        // The forks around the tokens, innermost first, each with whether all under it can end.
+        let (mut forks, mut can_end, mut joinable) = (BTreeMap::<u32, bool>::new(), true, Vec::new());
+        let mut note = |forks: &mut BTreeMap<u32, bool>, around: Option<u32>, ends: bool| match around {
+            Some(fork) => *forks.entry(fork).or_insert(true) &= ends,
+            None => can_end &= ends,
+        };
+        self.net.budget.spend(TOKEN_WORK * tokens.len())?;
         for token in tokens {
-            let mut ends = token.tag < FROZEN && self.net.options(token.place)?.can_end;
-            let mut around = self.net.enclosing(token.place);
-            while let Some(fork) = around {
-                self.net.budget.spend(2 + forks.len() / 8)?;
-                match forks.iter_mut().find(|known| known.0 == fork) {
-                    Some(known) => known.1 &= ends,
-                    None => forks.push((fork, ends)),
-                }
-                ends = ends && self.net.options(self.net.forks[fork as usize].after)?.can_end;
-                around = self.net.forks[fork as usize].parent;
-            }
-            can_end &= ends;
+            let ends = token.tag < FROZEN && self.net.options(token.place)?.can_end;
+            note(&mut forks, self.net.enclosing(token.place), ends);
         }
-        Ok((forks.into_iter().filter(|fork| fork.1).map(|fork| fork.0).collect(), can_end))
+        // A fork has a larger number than the one around it.
+        while let Some((fork, ends)) = forks.pop_last() {
+            self.net.budget.spend(TOKEN_WORK)?;
+            joinable.extend(ends.then_some(fork));
+            let Fork { after, parent, .. } = self.net.forks[fork as usize];
+            note(&mut forks, parent, ends && self.net.options(after)?.can_end);
+        }
+        Ok((joinable, can_end))
     }
 
     pub fn can_end(&mut self, configuration: Configuration) -> Work<bool> {
@@ -127,53 +157,77 @@ impl<'m> Configurations<'m> {
         self.joins(&tokens).map(|found| found.1)
     }
 
-    /// Each way to single out a thread that may move, perhaps by a join: its place, and the other tokens.
-    fn movers(&mut self, configuration: Configuration) -> Work<Vec<(State, Vec<Token>)>> {
-        let tokens = self.tokens(configuration).to_vec();
-        let mut movers = Vec::new();
-        for (index, token) in tokens.iter().enumerate().filter(|(_, token)| token.tag < FROZEN) {
-            let options = self.net.options(token.place)?;
-            if !options.steps.is_empty() || !options.forks.is_empty() {
-                self.net.budget.spend(tokens.len())?;
-                self.net.budget.reserve(movers.len() * tokens.len() * 8)?;
-                movers.push((token.place, [&tokens[..index], &tokens[index + 1..]].concat()));
-            }
-        }
-        for fork in self.joins(&tokens)?.0 {
-            self.net.budget.spend(tokens.len() * self.net.forks[fork as usize].depth as usize)?;
-            let outside = tokens.iter().filter(|token| self.net.ancestors(token.place).all(|around| around != fork));
-            movers.push((self.net.forks[fork as usize].after, outside.copied().collect()));
-        }
+    /// Each thread of `tokens` that may move, perhaps by a join, with its place.
+    fn movers(&mut self, tokens: &[Token]) -> Work<Vec<(State, Mover)>> {
+        let free = tokens.iter().enumerate().filter(|(_, token)| token.tag < FROZEN);
+        let mut movers: Vec<_> = free.map(|(index, token)| (token.place, Mover::Token(index))).collect();
+        let joins = self.joins(tokens)?.0;
+        movers.extend(joins.into_iter().map(|fork| (self.net.forks[fork as usize].after, Mover::Join(fork))));
         Ok(movers)
     }
 
-    /// The stretch of `steps` that `configuration` can take for a pomset at `depth`.
-    pub fn steps_of(&mut self, configuration: Configuration, depth: u32) -> Work<Range<usize>> {
-        if let Some(known) = self.known_steps.get(&(configuration.number, depth)) {
-            return self.net.budget.spend(4 + known.len()).map(|()| known.clone());
+    /// `tokens` without `mover`.
+    fn others(&self, tokens: &[Token], mover: Mover) -> Vec<Token> {
+        match mover {
+            Mover::Token(index) => [&tokens[..index], &tokens[index + 1..]].concat(),
+            Mover::Join(fork) => {
+                self.net.budget.count(tokens.len() * self.net.forks[fork as usize].depth as usize);
+                let is_outside = |token: &&Token| self.net.ancestors(token.place).all(|around| around != fork);
+                tokens.iter().filter(is_outside).copied().collect()
+            }
         }
-        let (start, mut movers) = (self.steps.len(), self.movers(configuration)?);
-        while let Some((place, others)) = movers.pop() {
+    }
+
+    /// The steps with a `wanted` label that `configuration` can take for a pomset at `depth`, by the
+    /// threads at the places that `may_move`, or after a join if that allows `None`.
+    pub fn some_steps(
+        &mut self,
+        (configuration, depth): (Configuration, u32),
+        may_move: impl Fn(Option<State>) -> bool,
+        mut wanted: impl FnMut(Label) -> Work<bool>,
+    ) -> Work<Vec<(Label, Configuration)>> {
+        let (tokens, mut steps, mut taken) = (self.tokens(configuration).to_vec(), Vec::new(), Vec::<Taken>::new());
+        let allowed = |&(place, mover): &(State, Mover)| may_move(matches!(mover, Mover::Token(_)).then_some(place));
+        let movers = self.movers(&tokens)?.into_iter().filter(allowed);
+        let mut pending: Vec<_> = movers.map(|(place, mover)| (place, mover, None)).collect();
+        while let Some((place, mover, last)) = pending.pop() {
             let options = self.net.options(place)?;
+            self.net.budget.spend(TOKEN_WORK + options.steps.len())?;
             for edge in &options.steps {
-                let next = self.with(others.iter().copied(), &[edge.target], depth)?;
-                self.steps.push((edge.label, next));
+                if !wanted(edge.label)? {
+                    continue;
+                }
+                // The thread that moves is not spread: it may pass a fork of its own with no step in it.
+                let mut starts = vec![edge.target];
+                for (fork, index, _) in std::iter::successors(last, |&last: &usize| taken[last].2).map(|at| taken[at]) {
+                    let threads = &self.net.forks[fork as usize].starts;
+                    starts.extend(threads[..index].iter().chain(&threads[index + 1..]));
+                }
+                steps.push((edge.label, self.with(self.others(&tokens, mover).into_iter(), &starts, depth)?));
             }
             for &fork in &options.forks {
-                // The thread that moves is not spread: it may pass a fork of its own with no step in it.
-                let starts = &self.net.forks[fork as usize].starts;
-                for (index, &start) in starts.iter().enumerate() {
-                    let mut rest = others.clone();
-                    for idle in [&starts[..index], &starts[index + 1..]] {
-                        self.net.spread(idle, |place| rest.push(Token { place, tag: depth }));
-                    }
-                    self.net.budget.reserve(movers.len() * rest.len() * 8)?;
-                    self.net.budget.spend(1 + rest.len())?;
-                    movers.push((start, rest));
+                for (index, &start) in self.net.forks[fork as usize].starts.iter().enumerate() {
+                    pending.push((start, mover, Some(taken.len())));
+                    taken.push((fork, index, last));
                 }
+                self.net.budget.reserve(2 * size_of_val(&taken[..]))?;
             }
         }
-        self.known_steps.insert((configuration.number, depth), start..self.steps.len());
+        Ok(steps)
+    }
+
+    /// The stretch of `steps` that `configuration` can take for a pomset at `depth`: all, or those with a `label`.
+    pub fn steps_of(&mut self, configuration: Configuration, depth: u32, label: Option<Label>) -> Work<Range<usize>> {
+        let key = (configuration.number, depth, label);
+        if let Some(known) = self.known_steps.get(&key) {
+            return self.net.budget.spend(2 * TOKEN_WORK + known.len()).map(|()| known.clone());
+        }
+        let steps =
+            self.some_steps((configuration, depth), |_| true, |own| Ok(label.is_none_or(|label| own == label)))?;
+        let start = self.steps.len();
+        self.steps.extend(steps);
+        self.known_steps.insert(key, start..self.steps.len());
+        self.settle();
         Ok(start..self.steps.len())
     }
 
@@ -202,10 +256,11 @@ impl<'m> Configurations<'m> {
         let mut seen: FxHashSet<Configuration> = set.iter().copied().collect();
         while let Some(&configuration) = all.get(next) {
             next += 1;
-            for (place, others) in self.movers(configuration)? {
+            let tokens = self.tokens(configuration).to_vec();
+            for (place, mover) in self.movers(&tokens)? {
                 for &fork in &self.net.options(place)?.forks {
-                    let forked =
-                        self.with(others.iter().copied(), &self.net.forks[fork as usize].starts.clone(), depth)?;
+                    let starts = self.net.forks[fork as usize].starts.clone();
+                    let forked = self.with(self.others(&tokens, mover).into_iter(), &starts, depth)?;
                     all.extend(seen.insert(forked).then_some(forked));
                 }
             }
@@ -216,7 +271,7 @@ impl<'m> Configurations<'m> {
     /// Whether `strong` can do all that `weak` can: it has the same places, no more claimed.
     fn dominates(&self, strong: Configuration, weak: Configuration) -> bool {
         let (strong, weak) = (self.tokens(strong), self.tokens(weak));
-        self.net.budget.count(2);
+        self.net.budget.count(TOKEN_WORK);
         strong.len() == weak.len()
             && strong.iter().zip(weak).all(|(strong, weak)| strong.place == weak.place && strong.tag <= weak.tag)
     }
@@ -228,7 +283,7 @@ impl<'m> Configurations<'m> {
         let mut kept = Vec::with_capacity(set.len());
         for group in set.chunk_by(|first, second| first.shape == second.shape) {
             for &member in group {
-                self.net.budget.spend(4)?;
+                self.net.budget.spend(2 * TOKEN_WORK)?;
                 kept.extend(
                     group.iter().all(|&other| other == member || !self.dominates(other, member)).then_some(member),
                 );
@@ -240,7 +295,7 @@ impl<'m> Configurations<'m> {
     /// Whether the reduced set `large` can do all that the reduced set `small` can.
     pub fn covers(&self, mut large: &[Configuration], small: &[Configuration]) -> bool {
         small.iter().all(|&member| {
-            self.net.budget.count(4);
+            self.net.budget.count(2 * TOKEN_WORK);
             large = &large[large.partition_point(|other| other.shape < member.shape)..];
             large
                 .iter()

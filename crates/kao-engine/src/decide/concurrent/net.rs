@@ -8,9 +8,20 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::Marks;
-use crate::base::{Account, Budget, Work};
+use crate::base::{Account, Budget, Marks, Work};
 use crate::machine::{Bracket, Edge, Label, Machine, State};
+
+/// The work of a state, and of an edge of an outline.
+pub(super) const STATE_WORK: usize = 2;
+const OUTLINE_WORK: usize = 8;
+
+/// The memory of a state's entries here, of a fork or a state's options, and of one option.
+const STATE_BYTES: usize = 24;
+const RECORD_BYTES: usize = 128;
+const OPTION_BYTES: usize = 16;
+
+/// The edges of a thread, with its states numbered from its start. An edge that ends it has no label and target.
+type Outline = Vec<(usize, Option<(Label, usize)>)>;
 
 pub(super) struct Fork {
     pub starts: Vec<State>,
@@ -57,11 +68,11 @@ impl<'m> Net<'m> {
             seen: Marks::default(),
             account: budget.account(),
         };
-        net.account.add(machine.bytes() + 24 * count);
+        net.account.add(machine.bytes() + STATE_BYTES * count);
         net.seen.reset(count);
         let mut pending: Vec<State> = roots.iter().copied().filter(|root| net.seen.insert(root.index())).collect();
         while let Some(state) = pending.pop() {
-            budget.spend(2 + machine.edges(state).len())?;
+            budget.spend(STATE_WORK + machine.edges(state).len())?;
             for edge in machine.edges(state) {
                 if let (Some(Bracket::Close), Some(fork)) = (net.bracket(edge.label), net.enclosing(state)) {
                     net.forks[fork as usize].after = edge.target;
@@ -83,6 +94,43 @@ impl<'m> Net<'m> {
         Ok(net)
     }
 
+    /// Lets the threads of a fork that are alike use the states of one of them, so that configurations
+    /// which differ only in which of those threads stands where are one.
+    pub fn unite_twins(&mut self) -> Work<()> {
+        for fork in 0..self.forks.len() {
+            let mut firsts = FxHashMap::default();
+            for index in 0..self.forks[fork].starts.len() {
+                let start = self.forks[fork].starts[index];
+                if let Some(outline) = self.outline(start)? {
+                    self.forks[fork].starts[index] = *firsts.entry(outline).or_insert(start);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The outline of the thread at `start`. `None` if it forks, since a join could not tell whose tokens it waits for.
+    fn outline(&self, start: State) -> Work<Option<Outline>> {
+        let (mut states, mut numbers, mut outline) = (vec![start], FxHashMap::from_iter([(start, 0)]), Vec::new());
+        let mut source = 0;
+        while let Some(&state) = states.get(source) {
+            for edge in self.machine.edges(state) {
+                self.budget.spend(OUTLINE_WORK)?;
+                let number = || {
+                    states.push(edge.target);
+                    states.len() - 1
+                };
+                outline.push(match self.bracket(edge.label) {
+                    Some(Bracket::Open) => return Ok(None),
+                    Some(Bracket::Next | Bracket::Close) => (source, None),
+                    None => (source, Some((edge.label, *numbers.entry(edge.target).or_insert_with(number)))),
+                });
+            }
+            source += 1;
+        }
+        Ok(Some(outline))
+    }
+
     /// Notes the first edge into a state, and gives the fork that encloses that state.
     fn enter(&mut self, source: State, edge: &Edge) -> Option<u32> {
         let here = self.enclosing(source);
@@ -98,7 +146,7 @@ impl<'m> Net<'m> {
                     is_skippable: false,
                 });
                 self.by_first_start.insert(edge.target, fork);
-                self.account.add(128);
+                self.account.add(RECORD_BYTES);
                 Some(fork)
             }
             Some(Bracket::Next) => here.inspect(|&fork| self.forks[fork as usize].starts.push(edge.target)),
@@ -133,7 +181,7 @@ impl<'m> Net<'m> {
             if !self.seen.insert(state.index()) {
                 continue;
             }
-            self.budget.spend(2 + self.machine.edges(state).len())?;
+            self.budget.spend(STATE_WORK + self.machine.edges(state).len())?;
             options.can_end |= self.machine.is_accepting(state);
             for &edge in self.machine.edges(state) {
                 match self.bracket(edge.label) {
@@ -150,7 +198,7 @@ impl<'m> Net<'m> {
                 }
             }
         }
-        self.account.add(128 + 16 * (options.steps.len() + options.forks.len()));
+        self.account.add(RECORD_BYTES + OPTION_BYTES * (options.steps.len() + options.forks.len()));
         Ok(self.options[state.index()].insert(Rc::new(options)).clone())
     }
 

@@ -5,18 +5,23 @@
 
 use kao_syntax::{Node, Operator, TermId};
 
-use super::prover::Prover;
-use super::search::Order;
+use super::projection::{Projection, Sharing};
+use super::prover::{Part, Prover};
 use crate::base::Work;
 
-const MAX_DEPTH: usize = 24;
+/// The most levels that are taken apart, by recursion.
+const MAX_DEPTH: usize = 400;
+
+/// The work of an operand, and of setting up a claim about parts.
+const OPERAND_WORK: usize = 4;
+const CLAIM_WORK: usize = 200;
 
 impl Prover<'_> {
     /// The operands of `term` under `operator`, however they are bracketed, or else `term` itself.
     fn operands(&self, term: TermId, operator: Operator) -> Work<Vec<TermId>> {
         let (mut operands, mut pending) = (Vec::new(), vec![term]);
         while let Some(term) = pending.pop() {
-            self.budget.spend(4)?;
+            self.budget.spend(OPERAND_WORK)?;
             if self.terms.operator(term) == Some(operator) {
                 pending.extend(self.terms.parts(term).iter().rev())
             } else {
@@ -43,55 +48,88 @@ impl Prover<'_> {
                 let parts = self.operands(large, Operator::Choice)?;
                 parts.iter().try_fold(parts.contains(&small), |any, &part| Ok(any || below(self, small, part)?))
             }
-            (Node::Sequence(_), Node::Sequence(_)) => {
-                let (smalls, larges) =
-                    (self.operands(small, Operator::Sequence)?, self.operands(large, Operator::Sequence)?);
-                let (mut smalls, mut larges, whole) = (&smalls[..], &larges[..], smalls.len());
-                while smalls.len().min(larges.len()) > 1 && below(self, smalls[0], larges[0])? {
-                    (smalls, larges) = (&smalls[1..], &larges[1..]);
-                }
-                while smalls.len().min(larges.len()) > 1
-                    && below(self, smalls[smalls.len() - 1], larges[larges.len() - 1])?
-                {
-                    (smalls, larges) = (&smalls[..smalls.len() - 1], &larges[..larges.len() - 1]);
-                }
-                let rests = (self.terms.sequence(smalls), self.terms.sequence(larges));
-                Ok(smalls.len() < whole && below(self, rests.0, rests.1)?)
-            }
-            (Node::Parallel(_), Node::Parallel(_)) => {
-                let (mut smalls, mut larges) =
-                    (self.operands(small, Operator::Parallel)?, self.operands(large, Operator::Parallel)?);
-                let whole = smalls.len();
-                self.budget.spend(smalls.len() * larges.len() / 8)?;
-                smalls.retain(|thread| {
-                    larges.iter().position(|other| other == thread).map(|same| larges.remove(same)).is_none()
-                });
-                for index in (0..smalls.len()).rev() {
-                    for other in (0..larges.len()).rev() {
-                        if below(self, smalls[index], larges[other])? {
-                            (_, _) = (smalls.remove(index), larges.remove(other));
-                            break;
-                        }
-                    }
-                }
-                let rests = [&smalls, &larges].map(|threads| self.terms.apply(Operator::Parallel, threads));
-                Ok(smalls.len() < whole && below(self, rests[0], rests[1])?)
+            (Node::Sequence(_), Node::Sequence(_)) => self.by_factors(small, large, effort, depth + 1),
+            (own, Node::Parallel(_)) => {
+                let is_parallel = matches!(own, Node::Parallel(_));
+                Ok(self.by_projection(small, large, effort, depth + 1)?
+                    || (is_parallel && self.by_threads(small, large, effort, depth + 1)?))
             }
             _ => Ok(false),
         }
     }
 
-    fn below(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
-        if small == large || self.proved.contains(&(small, large)) {
+    /// Takes factors that refine each other off both ends of two sequences.
+    fn by_factors(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+        let (smalls, larges) = (self.operands(small, Operator::Sequence)?, self.operands(large, Operator::Sequence)?);
+        let (mut smalls, mut larges, whole) = (&smalls[..], &larges[..], smalls.len());
+        while smalls.len().min(larges.len()) > 1 && self.below(smalls[0], larges[0], effort, depth)? {
+            (smalls, larges) = (&smalls[1..], &larges[1..]);
+        }
+        while smalls.len().min(larges.len()) > 1
+            && self.below(smalls[smalls.len() - 1], larges[larges.len() - 1], effort, depth)?
+        {
+            (smalls, larges) = (&smalls[..smalls.len() - 1], &larges[..larges.len() - 1]);
+        }
+        let rests = (self.terms.sequence(smalls), self.terms.sequence(larges));
+        Ok(smalls.len() < whole && self.below(rests.0, rests.1, effort, depth)?)
+    }
+
+    /// Gives each letter of `small` to a thread of `large`, and compares thread by thread.
+    fn by_projection(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+        let threads = self.operands(large, Operator::Parallel)?;
+        let mut projection = Projection::new(&self.terms, small, &threads, self.budget)?;
+        'sharings: for sharing in [Sharing::Around, Sharing::Nearest] {
+            let Some(shares) = projection.project(&mut self.terms, small, sharing)? else { break };
+            for (index, &thread) in threads.iter().enumerate() {
+                if !self.below(shares.get(&index).copied().unwrap_or(TermId::ONE), thread, effort, depth)? {
+                    continue 'sharings;
+                }
+            }
             return Ok(true);
         }
-        let budget = self.budget;
-        budget.spend(200)?;
-        let holds = match budget.within(effort, || self.escape(small, large, Order::SmallestSets))? {
-            Some(found) => found.is_none(),
-            None => self.by_parts(small, large, effort, depth)?,
+        Ok(false)
+    }
+
+    /// Pairs off threads that refine each other.
+    fn by_threads(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+        let (mut smalls, mut larges) =
+            (self.operands(small, Operator::Parallel)?, self.operands(large, Operator::Parallel)?);
+        let whole = smalls.len();
+        self.budget.spend(smalls.len() * larges.len() / OPERAND_WORK)?;
+        smalls
+            .retain(|thread| larges.iter().position(|other| other == thread).map(|same| larges.remove(same)).is_none());
+        for index in (0..smalls.len()).rev() {
+            for other in (0..larges.len()).rev() {
+                if self.below(smalls[index], larges[other], effort, depth)? {
+                    (_, _) = (smalls.remove(index), larges.remove(other));
+                    break;
+                }
+            }
+        }
+        let rests = [&smalls, &larges].map(|threads| self.terms.apply(Operator::Parallel, threads));
+        Ok(smalls.len() < whole && self.below(rests[0], rests[1], effort, depth)?)
+    }
+
+    fn below(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+        self.budget.spend(OPERAND_WORK)?;
+        match self.parts.get(&(small, large)) {
+            _ if small == large => return Ok(true),
+            Some(Part::Holds) => return Ok(true),
+            Some(Part::Fails) => return Ok(false),
+            Some(&Part::Open(tried)) if tried >= effort => return Ok(false),
+            Some(Part::Open(_)) | None => self.budget.spend(CLAIM_WORK)?,
+        }
+        // Threads are taken apart before they are searched, and other terms only if their search is long.
+        let has_threads = self.terms.has_parallel(large);
+        let found = if has_threads && self.by_parts(small, large, effort, depth)? {
+            Part::Holds
+        } else {
+            match self.settle(small, large, effort)? {
+                Part::Open(_) if !has_threads && self.by_parts(small, large, effort, depth)? => Part::Holds,
+                found => found,
+            }
         };
-        self.proved.extend(holds.then_some((small, large)));
-        Ok(holds)
+        self.parts.insert((small, large), found);
+        Ok(matches!(found, Part::Holds))
     }
 }

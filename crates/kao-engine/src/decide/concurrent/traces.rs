@@ -39,7 +39,7 @@ impl Interleavings<'_, '_> {
         let (mut moves, mut atoms) = (Vec::new(), FxHashMap::<Configuration, Guard>::default());
         let mut pending: VecDeque<_> = set.iter().map(|&member| (member, None)).collect();
         while let Some((member, condition)) = pending.pop_front() {
-            let steps = self.space.steps_of(member, 0)?;
+            let steps = self.space.steps_of(member, 0, None)?;
             for &(label, next) in &self.space.steps[steps] {
                 if label.is_action() {
                     moves.extend(condition.is_none().then(|| (Some(alphabet.name(label)), Guard::TRUE, next)));

@@ -1,7 +1,7 @@
 //! The searches take turns on each direction of a claim, and what they find is replayed and shrunk.
 
 use kao_syntax::{TermId, Terms, Theory};
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::prover::{FIRST_TURN, Prover};
 use super::search::Order;
@@ -14,9 +14,26 @@ use crate::witness::{Counterexample, PomsetReplay};
 /// From this much work on, a search that has no rival is not started again.
 const LAST_TURN: u64 = 60_000_000;
 
-/// The work that shrinking gets: this much, and this many times what the first replay took.
+/// By how much each turn is longer than the one before.
+const GROWTH: u64 = 6;
+
+/// A proof by parts gets this many turns' work, and each of its parts this fraction of a turn.
+const PARTS_SHARE: u64 = 4;
+const PART_FRACTION: u64 = 8;
+
+/// The search with sparing reads gets this many turns' work, and that of the interleavings this fraction.
+const SPARING_SHARE: u64 = 4;
+const INTERLEAVED_FRACTION: u64 = 2;
+
+/// The work that shrinking gets: this much, and this many times what the first replay took, up to a last turn.
 const SHRINK_WORK: u64 = 2_000_000;
 const SHRINK_FACTOR: u64 = 20;
+
+/// The work of matching a pomset with a term as it is written, for each two of its events.
+const FIT_WORK: u64 = 2000;
+
+/// A pomset with more events is shrunk only to those that its side has as it is written.
+const FEW_EVENTS: usize = 12;
 
 pub(in crate::decide) fn decide(job: Job) -> Work<Evidence> {
     let Job { terms, claim, theory, .. } = job;
@@ -25,7 +42,7 @@ pub(in crate::decide) fn decide(job: Job) -> Work<Evidence> {
         // The pomsets of such terms are words, to which the exchange law adds nothing.
         return Ok(sequential::decide(Job { theory: Theory::Kao, effort, ..job })?.evidence);
     }
-    let mut prover = Prover { terms: Terms::default(), theory, budget, effort, proved: FxHashSet::default() };
+    let mut prover = Prover { terms: Terms::default(), theory, budget, effort, parts: FxHashMap::default() };
     let sides = prover.terms.import(terms, &[claim.left, claim.right]);
     let mut account = budget.account();
     account.set(prover.terms.bytes());
@@ -38,15 +55,19 @@ pub(in crate::decide) fn decide(job: Job) -> Work<Evidence> {
     };
 
     let [has, lacks] = own_first(side, [claim.left, claim.right]);
-    let separates = |trace: &Trace| {
-        Ok(PomsetReplay::accepts(terms, has, trace, theory, budget)?
-            && !PomsetReplay::accepts(terms, lacks, trace, theory, budget)?)
+    // Matching costs little, and running the term on a large pomset may try every order of its threads.
+    let separates = |trace: &Trace, may_run: bool| {
+        let work = FIT_WORK * (1 + pomset::events(trace).len() as u64).pow(2);
+        let is_own = budget.within(work, || PomsetReplay::fits(terms, has, trace, theory, budget))? == Some(true)
+            || (may_run && PomsetReplay::accepts(terms, has, trace, theory, budget)?);
+        Ok(is_own && !PomsetReplay::accepts(terms, lacks, trace, theory, budget)?)
     };
     let before = budget.work();
-    if !separates(&trace)? {
+    if !separates(&trace, true)? {
         return Err(Stop::Fault);
     }
-    let work = SHRINK_WORK + SHRINK_FACTOR * (budget.work() - before);
+    let separates = |trace: &Trace| separates(trace, pomset::events(trace).len() <= FEW_EVENTS);
+    let work = SHRINK_WORK + LAST_TURN.min(SHRINK_FACTOR * (budget.work() - before));
     let trace = pomset::presented(shrink(trace, separates, work, budget)?);
     Ok(Evidence::Refuted(Counterexample { side, trace, observables: prover.terms.observables(&sides), parting: None }))
 }
@@ -66,6 +87,25 @@ fn shrink(mut trace: Trace, separates: impl Fn(&Trace) -> Work<bool>, work: u64,
 }
 
 impl Prover<'_> {
+    /// Gives a turn to each search that may leave the inclusion open. `Some` has a counterexample, if there is one.
+    fn shortcuts(&mut self, small: TermId, large: TermId, turn: u64) -> Work<Option<Option<Trace>>> {
+        let (budget, bounded) = (self.budget, turn.min(LAST_TURN));
+        let by_parts = || self.by_parts(small, large, bounded / PART_FRACTION, 0);
+        if budget.within(PARTS_SHARE * bounded, by_parts)? == Some(true) {
+            return Ok(Some(None));
+        }
+        let mut found =
+            budget.within(turn.saturating_mul(SPARING_SHARE), || self.escape_sparingly(small, large))?.flatten();
+        if found.is_none() && self.theory == Theory::Ckao {
+            found = budget.within(turn, || self.escape(small, large, Order::Greedy))?.filter(Option::is_none);
+        }
+        if found.is_none() && self.terms.has_parallel(small) {
+            let interleaved = || self.escape(small, large, Order::Interleaved);
+            found = budget.within(turn / INTERLEAVED_FRACTION, interleaved)?.filter(Option::is_some);
+        }
+        Ok(found)
+    }
+
     /// A counterexample to one of the inclusions `open`, with its side, or `None` if all hold.
     fn race(&mut self, mut open: Vec<(Side, TermId, TermId)>) -> Work<Option<(Side, Trace)>> {
         let (budget, mut turn, mut exhausted) = (self.budget, FIRST_TURN, false);
@@ -77,20 +117,8 @@ impl Prover<'_> {
                 let mut found = budget.within(work, || {
                     self.escape(small, large, order).inspect_err(|stop| lacked_memory = *stop == Stop::Memory)
                 })?;
-                if found.is_none()
-                    && budget
-                        .within(4 * turn.min(LAST_TURN), || self.by_parts(small, large, turn.min(LAST_TURN) / 8, 0))?
-                        == Some(true)
-                {
-                    found = Some(None);
-                }
-                if found.is_none() && self.theory == Theory::Ckao {
-                    found = budget.within(turn, || self.escape(small, large, Order::Greedy))?.filter(Option::is_none);
-                }
-                if found.is_none() && self.terms.has_parallel(small) {
-                    found = budget
-                        .within(turn / 2, || self.escape(small, large, Order::Interleaved))?
-                        .filter(Option::is_some);
+                if found.is_none() {
+                    found = self.shortcuts(small, large, turn)?;
                 }
                 match found {
                     Some(Some(trace)) => return Ok(Some((side, trace))),
@@ -101,7 +129,7 @@ impl Prover<'_> {
                     }
                 }
             }
-            turn = turn.saturating_mul(8);
+            turn = turn.saturating_mul(GROWTH);
         }
         if exhausted { Err(Stop::Memory) } else { Ok(None) }
     }

@@ -18,7 +18,7 @@ use super::job::{Decision, Job};
 use super::pipeline::Pipeline;
 use super::plain::decide_plain;
 use super::settings::{Algorithm, Wanted};
-use crate::base::{Stop, Work};
+use crate::base::{Growth, Stop, Work};
 use crate::guards::{Gates, Guards};
 use crate::machine::Compiler;
 use crate::search::{Path, Problem, Progress, Reading, Symbolic, Watch};
@@ -139,7 +139,9 @@ impl<'m, 'b> Searches<'m, 'b> {
     {
         let Searches { job, problem, watch, ref mut guards, .. } = *self;
         let mut search = paused.take().map_or_else(|| Symbolic::new(problem, watch, heeded, guards), Ok)?;
-        match search.run(guards, guards.budget.work().saturating_add(work))? {
+        let growth = if problem.machine.alphabet.observables.is_empty() { Growth::States } else { Growth::Conditions };
+        let budget = guards.budget;
+        match budget.owing_to(growth, || search.run(guards, budget.work().saturating_add(work)))? {
             Progress::Refuted(path) => Ok(Some(Found::Word(path))),
             Progress::Proved => {
                 let name =

@@ -1,0 +1,68 @@
+//! Claims with dozens of conditions or threads are small, and one that is not says what grew.
+
+use kao::report::Report;
+use kao::{Checker, Theory};
+
+use crate::claim;
+
+fn each(count: usize, joint: &str, pattern: &str) -> String {
+    (0..count).map(|n| pattern.replace('#', &n.to_string())).collect::<Vec<_>>().join(joint)
+}
+
+/// The verdict within little memory, in which 2³² of anything would not fit.
+fn verdict(text: &str, theory: Theory) -> &'static str {
+    Checker::new().memory(32 << 20).check(&claim(text), theory).unwrap().verdict().name()
+}
+
+#[test]
+fn an_action_may_keep_many_conditions() {
+    let (some, frame) = (each(32, " | ", "x#"), each(32, ", ", "(x# & true); a = a; x#"));
+    assert_eq!(verdict(&format!("({some}); a* = a*; ({some}) given {frame}"), Theory::Kat), "holds");
+    assert_eq!(verdict(&format!("({some}); a* = a*; ({some} | y) given {frame}"), Theory::Kat), "fails");
+    let triples = each(32, ", ", "{x#} a {x#}");
+    assert_eq!(verdict(&format!("{{{some}}} a; true; a {{{some}}} given {triples}"), Theory::Kao), "holds");
+    assert_eq!(verdict(&format!("{{{some}}} a; a {{{some}}} given {triples}"), Theory::Kao), "fails");
+}
+
+#[test]
+fn a_parity_is_the_same_in_any_order() {
+    let parity = |bits: &mut dyn Iterator<Item = usize>| {
+        let observable = |bit| kao::Proposition::observable(format!("x{bit}").as_str());
+        kao::Term::from(bits.map(observable).reduce(|all, bit| all.clone() & !bit.clone() | !all & bit).unwrap())
+    };
+    for (count, expected) in [(64, "holds"), (63, "fails")] {
+        let claim = kao::Claim::equal(parity(&mut (0..64)), parity(&mut (0..count).map(|bit| bit * 37 % 64)));
+        assert_eq!(Checker::new().check(&claim, Theory::Kat).unwrap().verdict().name(), expected);
+    }
+}
+
+#[test]
+fn threads_may_each_read_a_condition() {
+    for pattern in ["if x# { a# }", "while p { a# }", "if x# { c }", "while p { c; d }"] {
+        let (serial, threads) = (each(32, "; ", pattern), each(32, " || ", pattern));
+        assert_eq!(verdict(&format!("{serial} <= {threads}"), Theory::Ckao), "holds", "{pattern}");
+    }
+    let threads = each(32, " || ", "if x# { a# } else { b# }");
+    for theory in [Theory::Ckao, Theory::Ckat] {
+        assert_eq!(verdict(&format!("{threads} || if p {{ c }} <= {threads} || if q {{ c }}"), theory), "fails");
+    }
+}
+
+#[test]
+fn a_claim_at_its_limit_says_what_grew() {
+    let pigeons = (0..14).map(|pigeon| format!("({})", each(13, " | ", &format!("x{pigeon}_#"))));
+    let apart =
+        (0..14).flat_map(|one| (0..one).map(move |other| each(13, " & ", &format!("!(x{one}_# & x{other}_#)"))));
+    for (text, theory, grew) in [
+        (format!("{} = 0", pigeons.chain(apart).collect::<Vec<_>>().join(" & ")), Theory::Kat, "conditions"),
+        (format!("c^24; ({}) <= {}", each(24, " || ", "a#"), each(24, " || ", "c; a#")), Theory::Ckao, "threads"),
+        ("a^1000000000 <= a*".into(), Theory::Ka, "states"),
+    ] {
+        let outcome = Checker::new().memory(4 << 20).check(&claim(&text), theory).unwrap();
+        assert_eq!(serde_json::to_value(&outcome).unwrap()["grew"], grew);
+        let report = Report::new(&outcome).to_string();
+        assert!(
+            report.lines().any(|line| line.contains("what grew") && line.contains(grew)) && report.contains("to try")
+        );
+    }
+}
