@@ -4,6 +4,7 @@ mod behaviour;
 mod claim;
 mod comparison;
 mod counterexample;
+mod declarations;
 mod document;
 mod error;
 mod hypotheses;

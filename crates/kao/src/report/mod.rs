@@ -27,6 +27,7 @@ mod run;
 mod story;
 mod tally;
 mod variables;
+mod walkthrough;
 mod warnings;
 
 pub use claim::Report;
@@ -35,3 +36,4 @@ pub use constructions::Sheet;
 pub use line::{Line, Standing, Tone};
 pub use notes::notes;
 pub use tally::Tally;
+pub use walkthrough::Walkthrough;

@@ -22,7 +22,7 @@ const MAX_TOLD_ROWS: usize = 100_000;
 /// What a row is about.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+pub(super) enum Kind {
     Start,
     Step,
     /// What other threads do between two turns.
@@ -35,20 +35,23 @@ enum Kind {
 /// One row of the table.
 #[derive(Serialize)]
 pub(super) struct Moment {
-    kind: Kind,
+    pub kind: Kind,
     /// The place of a step in the run, from 1.
-    step: Option<usize>,
-    thread: Option<String>,
+    pub step: Option<usize>,
+    pub thread: Option<String>,
     #[serde(flatten)]
-    source: Option<Quotation>,
-    note: String,
+    pub source: Option<Quotation>,
+    pub note: String,
     /// What it sets. The first row sets every variable.
-    values: Values,
+    pub values: Values,
+    /// The index of its turn, or of the turn that follows it.
+    #[serde(skip)]
+    pub turn: usize,
 }
 
 impl Moment {
     fn new(kind: Kind, note: String, values: Values) -> Moment {
-        Moment { kind, step: None, thread: None, source: None, note, values }
+        Moment { kind, step: None, thread: None, source: None, note, values, turn: 0 }
     }
 
     fn cells(&self) -> [String; 5] {
@@ -57,7 +60,7 @@ impl Moment {
         [self.step.map_or(String::new(), |step| step.to_string()), thread, place, self.text(), self.note.clone()]
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         match self.kind {
             Kind::Start => "(start)".into(),
             Kind::Others => "(others)".into(),
@@ -113,7 +116,7 @@ pub(super) fn moments(source: &Source, witness: &Witness, is_triple: bool) -> Ve
             count += 1;
             let is_last = index + 1 == turns.len() && std::ptr::eq(step, &run.steps[index][run.steps[index].len() - 1]);
             let has_failed = is_last && matches!(ending, Ending::Fails(_));
-            rows.push(Moment { step: Some(count), ..step_row(source, slots, step, has_failed) });
+            rows.push(Moment { step: Some(count), turn: index, ..step_row(source, slots, step, has_failed) });
         }
         if rows.len() > MAX_TOLD_ROWS {
             return Vec::new();
@@ -126,26 +129,26 @@ pub(super) fn moments(source: &Source, witness: &Witness, is_triple: bool) -> Ve
             let after = run.steps.get(index).filter(|_| witness.has_tests).into_iter().flatten().rev();
             let at = rows.len() - after.take_while(|step| step.actions.is_empty()).count();
             let kind = if witness.has_tests { Kind::Action } else { Kind::Others };
-            rows.insert(at, Moment::new(kind, listed(slots, changed()), values(slots, changed())));
+            rows.insert(
+                at,
+                Moment { turn: index + 1, ..Moment::new(kind, listed(slots, changed()), values(slots, changed())) },
+            );
         } else if index + 1 < turns.len() && !witness.has_tests {
             let seen = listed(slots, (private..).zip(next.iter().copied()).filter(|own| is_few || is_written[own.0]));
             let note = if seen.is_empty() { "may run here".into() } else { format!("can see {seen}") };
-            rows.push(Moment::new(Kind::Others, note, Values::default()));
+            rows.push(Moment { turn: index + 1, ..Moment::new(Kind::Others, note, Values::default()) });
         }
     }
     if let (Ending::Ends(end), false) = (ending, is_triple) {
         let last = turns.last().into_iter().flat_map(|turn| &turn.to).filter(|_| !witness.has_tests);
         let all = end.iter().chain(last).copied().enumerate();
-        rows.push(Moment::new(
-            Kind::End,
-            listed(slots, all.filter(|own| is_few || is_written[own.0])),
-            Values::default(),
-        ));
+        let note = listed(slots, all.filter(|own| is_few || is_written[own.0]));
+        rows.push(Moment { turn: turns.len(), ..Moment::new(Kind::End, note, Values::default()) });
     }
     rows
 }
 
-fn step_row(source: &Source, slots: &Slots, step: &Step, has_failed: bool) -> Moment {
+pub(super) fn step_row(source: &Source, slots: &Slots, step: &Step, has_failed: bool) -> Moment {
     let (quotation, node) = (Quotation::new(source, step.spot), source.terms().node(step.spot.term));
     let reads = listed(slots, step.reads.iter().copied());
     let is_plain = reads.is_empty()

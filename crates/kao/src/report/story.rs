@@ -3,7 +3,7 @@
 use kao_engine::base::{Budget, Limits, Side, own_first};
 use kao_engine::witness::Branch;
 use kao_engine::witness::story::{self, Obstacle, Step};
-use kao_syntax::{Node, Notation, Printer, Spot, abridged, spell_name, without_comments};
+use kao_syntax::{Node, Notation, Printer, Span, Spot, abridged, spell_name, without_comments};
 use serde::Serialize;
 
 use super::line::{Line, Tone, table};
@@ -28,12 +28,12 @@ const MAX_ALTERNATIVES: usize = 3;
 #[derive(Serialize)]
 pub(super) struct Row {
     /// The place of its event in the trace, from 1.
-    step: usize,
-    thread: Option<String>,
+    pub step: usize,
+    pub thread: Option<String>,
     #[serde(flatten)]
-    source: Quotation,
+    pub source: Quotation,
     /// What came of it.
-    note: String,
+    pub note: String,
 }
 
 /// The text of a step, and where it stands.
@@ -45,6 +45,8 @@ pub(super) struct Quotation {
     /// Whether the step is the way out of the condition that is quoted.
     #[serde(skip)]
     pub is_negation: bool,
+    #[serde(skip)]
+    pub span: Option<Span>,
 }
 
 impl Quotation {
@@ -59,11 +61,18 @@ impl Quotation {
                 line: None,
                 column: None,
                 is_negation,
+                span: None,
             };
         };
         let ((line, column), text) = (source.position(span.start), &source.text[span.start..span.end]);
         let text = abridged(&without_comments(text, STEP_WIDTH + 1), STEP_WIDTH);
-        Quotation { text, line: Some(line), column: Some(column), is_negation: places.is_negation(spot.place) }
+        Quotation {
+            text,
+            line: Some(line),
+            column: Some(column),
+            is_negation: places.is_negation(spot.place),
+            span: Some(span),
+        }
     }
 
     pub fn place(&self) -> Option<String> {
@@ -85,10 +94,13 @@ pub(super) fn thread_name(thread: &[Branch]) -> Option<String> {
 /// The run of the side that has a trace, and how far the other side gets.
 #[derive(Serialize)]
 pub(super) struct Story {
-    run: Vec<Row>,
+    pub run: Vec<Row>,
     /// Empty for a triple, which has no other side.
-    attempt: Vec<Row>,
-    obstacle: Option<String>,
+    pub attempt: Vec<Row>,
+    pub obstacle: Option<String>,
+    /// The steps that the obstacle is about.
+    #[serde(skip)]
+    pub stops: Vec<Spot>,
 }
 
 impl Story {
@@ -106,7 +118,11 @@ impl Story {
         let told = budget.within(STORY_WORK, tell).ok()???;
         let rows = |steps: &[Step]| steps.iter().map(|step| row(source, step)).collect();
         let obstacle = has_another_side(claim, found).then(|| obstacle(source, &told.obstacle, found, &told.attempt));
-        Some(Story { run: rows(&told.run), attempt: rows(&told.attempt), obstacle })
+        let stops = match &told.obstacle {
+            Obstacle::Stuck { instead, .. } => instead.iter().take(MAX_ALTERNATIVES).map(|step| step.spot).collect(),
+            Obstacle::Ordered(first, second) => vec![first.spot, second.spot],
+        };
+        Some(Story { run: rows(&told.run), attempt: rows(&told.attempt), obstacle, stops })
     }
 
     pub fn lines(&self, side: Side) -> Vec<Line> {

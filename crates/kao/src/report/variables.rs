@@ -23,7 +23,7 @@ const MAX_NEXT_STEPS: usize = 8;
 #[derive(Serialize)]
 pub(super) struct Tale {
     pub moments: Vec<Moment>,
-    conclusion: Vec<String>,
+    pub conclusion: Vec<String>,
 }
 
 impl Tale {
@@ -38,7 +38,7 @@ impl Tale {
         Some(Tale { moments, conclusion })
     }
 
-    fn lines(&self) -> impl Iterator<Item = Line> {
+    pub fn lines(&self) -> impl Iterator<Item = Line> {
         run::lines(&self.moments).into_iter().chain(self.conclusion.iter().map(Line::plain))
     }
 }

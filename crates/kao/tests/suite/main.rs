@@ -15,6 +15,7 @@ mod report;
 mod scale;
 mod sequential;
 mod variables;
+mod walkthrough;
 mod words;
 
 use kao::{Algorithm, Checker, Claim, Outcome, Reader, Term, Theory, Verdict};

@@ -6,7 +6,7 @@ use kao_syntax::{Places, Relation, Spot, TermId, Terms};
 
 use super::graph::Regime;
 use crate::base::{Budget, Reason, Side, Slots};
-use crate::witness::state::{Interpreter, Parting, Run};
+use crate::witness::state::{Interpreter, Parting, Run, Step};
 
 /// A claim in `sc` or in KAT.
 #[derive(Clone, Copy)]
@@ -47,6 +47,8 @@ pub struct Witness {
     pub run: Run,
     /// How far the other side gets, unless that is `0`.
     pub parting: Option<Parting>,
+    /// The steps by which the other side gets that far, for each turn that it starts.
+    pub attempt: Vec<Vec<Step>>,
     /// In `sc`, for a run that does not hang: whether the claim holds alone, if the limits let that be learnt.
     pub holds_alone: Option<bool>,
     /// The text of a thread beside which the claim fails alone.

@@ -67,25 +67,25 @@ fn witness(
     is_explained: bool,
 ) -> Work<Witness> {
     let ([_, other], mut interpreter) = (own_first(side, question.sides), question.interpreter());
-    let (is_hang, mut parting) = (matches!(run.behaviour.ending, Ending::Hangs(_)), None);
+    let is_hang = matches!(run.behaviour.ending, Ending::Hangs(_));
     let other = Some(other).filter(|other| other.term != TermId::ZERO || (is_hang && !question.is_triple));
     // A simpler run might be one that the hypotheses rule out.
     if is_explained && question.excused.is_none() {
         run = simplify(&mut interpreter, &parts, other, plan, run)?;
     }
-    if let Some(other) = other.filter(|_| is_explained) {
-        parting = match optional(interpreter.recognise(other, &run.behaviour))? {
-            Some(Recognition::Has { .. }) => return Err(Stop::Fault),
-            Some(Recognition::Lacks(parting)) => Some(parting),
-            None => None,
-        };
-    }
+    let found = other.filter(|_| is_explained).map(|other| optional(interpreter.attempt(other, &run.behaviour)));
+    let (parting, attempt) = match found.transpose()?.flatten() {
+        Some((Recognition::Has { .. }, _)) => return Err(Stop::Fault),
+        Some((Recognition::Lacks(parting), attempt)) => (Some(parting), attempt),
+        None => (None, Vec::new()),
+    };
     Ok(Witness {
         side,
         slots: question.slots.clone(),
         has_tests: question.has_tests,
         run,
         parting,
+        attempt,
         holds_alone: None,
         context: None,
     })

@@ -1,11 +1,12 @@
 //! Whether a program has a behaviour, by trying every run that agrees with it.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use kao_syntax::Spot;
 use rustc_hash::FxHashSet;
 
-use super::interpreter::{Allowed, Interpreter, State};
+use super::interpreter::{Allowed, Interpreter, State, Step};
 use crate::base::{Behaviour, Ending, Stop, Work};
 use crate::witness::control::Rest;
 
@@ -52,6 +53,13 @@ struct Visit {
     touched: Vec<usize>,
 }
 
+struct Search {
+    recognition: Recognition,
+    visits: Vec<Visit>,
+    /// The visit that the recognition speaks of.
+    closest: usize,
+}
+
 impl Interpreter<'_> {
     /// Whether `program` has `behaviour`.
     pub fn recognise(&mut self, program: Spot, behaviour: &Behaviour) -> Work<Recognition> {
@@ -66,12 +74,49 @@ impl Interpreter<'_> {
         behaviour: &Behaviour,
         is_preferred: &dyn Fn(usize, usize) -> bool,
     ) -> Work<Recognition> {
+        self.search(program, behaviour, is_preferred).map(|found| found.recognition)
+    }
+
+    /// As [`recognise`](Self::recognise), with the steps of a run that agrees with `behaviour` as far
+    /// as any, for each turn that it starts.
+    pub fn attempt(&mut self, program: Spot, behaviour: &Behaviour) -> Work<(Recognition, Vec<Vec<Step>>)> {
+        let Search { recognition, visits, closest } = self.search(program, behaviour, &|_, _| true)?;
+        let path = Vec::from_iter(path_from(&visits, closest));
+        let mut steps = vec![Vec::new(); behaviour.turns.len().min(visits[closest].progress.turns + 1)];
+        for pair in path.windows(2).rev() {
+            let [after, before] = [pair[0], pair[1]].map(|at| &visits[at].progress);
+            if after.turns == before.turns {
+                let actions = &behaviour.turns[before.turns].actions[before.actions..after.actions];
+                steps[before.turns].extend(self.step_between(&before.state, &after.state, actions)?);
+            }
+        }
+        Ok((recognition, steps))
+    }
+
+    /// A step with `actions` that leads from `before` to `after`.
+    fn step_between(&mut self, before: &State, after: &State, actions: &[Arc<str>]) -> Work<Option<Step>> {
+        for next in self.control.moves(&before.rest, 0)?.into_iter().filter(|next| next.rest == after.rest) {
+            let mut effects = self.effects(next.step, &before.store, Allowed::StartOf(actions))?.into_iter();
+            if let Some(effect) = effects.find(|effect| effect.store == after.store && effect.actions == actions) {
+                return Ok(Some(effect.into_step(next.step, next.thread)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn search(
+        &mut self,
+        program: Spot,
+        behaviour: &Behaviour,
+        is_preferred: &dyn Fn(usize, usize) -> bool,
+    ) -> Work<Search> {
         let (turns, private) = (&behaviour.turns, self.slots.private_count());
         let store = self.with_public(&behaviour.start, public_before(behaviour, 0).unwrap_or_default());
         let state = State { rest: Rest::At(program, 0), store };
         let first = Progress { turns: 0, actions: 0, state, failure: None };
         let mut pending = VecDeque::from([Visit { progress: first, before: 0, steps: 0, touched: Vec::new() }]);
         let (mut visits, mut seen, mut endings) = (Vec::new(), FxHashSet::default(), Vec::new());
+        let mut first_ending = None;
         while let Some(visit) = pending.pop_front() {
             self.budget.spend(20 + visit.progress.state.store.len() / 2)?;
             self.budget.reserve(self.bytes(visits.len() + pending.len()))?;
@@ -82,7 +127,7 @@ impl Interpreter<'_> {
             visits.push(visit);
             let Some(turn) = turns.get(here.turns) else {
                 if self.ends_as(&here, &behaviour.ending)? {
-                    return Ok(run_to_last(&visits, turns.len()));
+                    return Ok(Search { recognition: run_to_last(&visits, turns.len()), visits, closest: before });
                 }
                 let values = here.state.store[..private].to_vec();
                 if endings.len() < MAX_ENDINGS
@@ -90,6 +135,7 @@ impl Interpreter<'_> {
                     && self.control.can_end(&here.state.rest)?
                 {
                     endings.push(values);
+                    first_ending.get_or_insert(before);
                 }
                 continue;
             };
@@ -116,15 +162,17 @@ impl Interpreter<'_> {
                 }
             }
         }
-        let furthest =
-            &visits.iter().max_by_key(|visit| (visit.progress.turns, visit.steps)).ok_or(Stop::Fault)?.progress;
-        Ok(Recognition::Lacks(if furthest.turns < turns.len() {
+        let furthest = || (0..visits.len()).max_by_key(|&at| (visits[at].progress.turns, visits[at].steps));
+        let closest = first_ending.or_else(furthest).ok_or(Stop::Fault)?;
+        let furthest = &visits[closest].progress;
+        let recognition = Recognition::Lacks(if furthest.turns < turns.len() {
             Parting::Turn(furthest.turns)
         } else if endings.is_empty() {
             Parting::Stuck(self.control.moves(&furthest.state.rest, 0)?.last().map(|next| next.step))
         } else {
             Parting::Ending(endings)
-        }))
+        });
+        Ok(Search { recognition, visits, closest })
     }
 
     fn ends_as(&mut self, here: &Progress, ending: &Ending) -> Work<bool> {
@@ -148,9 +196,14 @@ fn public_before(behaviour: &Behaviour, index: usize) -> Option<&[i32]> {
     }
 }
 
+/// The visits from `last` back to the first.
+fn path_from(visits: &[Visit], last: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(last), |&at| (at > 0).then(|| visits[at].before))
+}
+
 fn run_to_last(visits: &[Visit], turns: usize) -> Recognition {
     let mut touched = vec![Vec::new(); turns];
-    for at in std::iter::successors(Some(visits.len() - 1), |&at| (at > 0).then(|| visits[at].before)) {
+    for at in path_from(visits, visits.len() - 1) {
         if let Some(turn) = touched.get_mut(visits[at].progress.turns) {
             turn.extend(&visits[at].touched);
         }
