@@ -38,9 +38,15 @@ pub fn has_declaration(text: &str) -> bool {
 }
 
 /// Whether `text` has the statement `theory sc`.
-pub(crate) fn names_sc(text: &str) -> bool {
+fn names_sc(text: &str) -> bool {
     has_token(text, &["theory"], |lexer, names| {
         lexer.token == Token::Theory
             && matches!(lexer.peek(names), Token::Name(name) if names.text(name).parse() == Ok(Theory::Sc))
     })
+}
+
+/// How `texts` are read, if `theory` is that of input which names none.
+pub(crate) fn dialect_of(texts: &[&str], theory: Option<Theory>) -> Dialect {
+    let has_variables = theory == Some(Theory::Sc) || texts.iter().any(|text| has_declaration(text) || names_sc(text));
+    if has_variables { Dialect::Variables } else { Dialect::Plain }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{NameId, PlaceId, Places, Span, SyntaxError, TermId, Terms, Theory};
+use crate::{Fix, NameId, PlaceId, Places, Span, SyntaxError, TermId, Terms, Theory};
 
 /// How a claim relates its two sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,6 +55,8 @@ pub struct Statement {
     pub line: usize,
     /// The text of the claim and its `given` hypotheses.
     pub span: Span,
+    /// The relation within that text, or the program of a triple.
+    pub middle: Span,
     /// True for `check`, false for `refute`.
     pub expected: bool,
     /// The theory that the file or the options name, or else the default for the claim.
@@ -80,6 +82,8 @@ pub struct Warning {
     pub span: Span,
     /// How it is read, and what to write instead.
     pub message: String,
+    /// The edit that it suggests, if it is just one.
+    pub fix: Option<Fix>,
 }
 
 /// A parsed input.

@@ -18,6 +18,27 @@ impl Span {
     }
 }
 
+/// An edit that does what a message suggests.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// The text that goes.
+    pub span: Span,
+    /// The text that takes its place.
+    pub text: String,
+}
+
+impl Fix {
+    /// Puts `text` in the place of `span`.
+    pub fn new(span: Span, text: impl Into<String>) -> Fix {
+        Fix { span, text: text.into() }
+    }
+
+    /// Adds `statement` as the first line.
+    pub fn declaring(statement: String) -> Fix {
+        Fix::new(Span::default(), statement + "\n")
+    }
+}
+
 /// What is wrong with an input, where, and what to write instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
@@ -27,13 +48,27 @@ pub struct SyntaxError {
     pub message: String,
     /// What to write instead.
     pub help: String,
+    /// The edit that the help suggests, if it is just one.
+    pub fix: Option<Fix>,
 }
 
 impl SyntaxError {
     /// A mistake at `span`. It is boxed to keep the parsers' results small.
     #[cold]
     pub fn new(span: Span, message: impl Into<String>, help: impl Into<String>) -> Box<Self> {
-        Box::new(SyntaxError { span, message: message.into(), help: help.into() })
+        Box::new(SyntaxError { span, message: message.into(), help: help.into(), fix: None })
+    }
+
+    /// This mistake, which `fix` mends.
+    pub(crate) fn fixed_by(mut self: Box<Self>, fix: impl Into<Option<Fix>>) -> Box<Self> {
+        self.fix = fix.into();
+        self
+    }
+
+    /// This mistake, which is mended by `text` in its place.
+    pub(crate) fn replaced_by(self: Box<Self>, text: impl Into<String>) -> Box<Self> {
+        let fix = Fix::new(self.span, text);
+        self.fixed_by(fix)
     }
 
     /// Ends a statement that uses a name whose own statement has a mistake. It is not reported.

@@ -79,6 +79,7 @@ pub fn parse_gkat(text: &str, options: &Options) -> Result<Document> {
         claim: Claim { left, relation: Relation::Equal, right },
         needs_tests: false,
         is_triple: false,
+        middle: Span::default(),
         places: [PlaceId::NOWHERE; 2],
         warnings: Vec::new(),
         assumed: 0..0,

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Span, SyntaxError};
+use crate::error::{Fix, Span, SyntaxError};
 use crate::source::is_unprintable;
 
 pub(crate) fn is_overline(c: char) -> bool {
@@ -15,6 +15,20 @@ pub(crate) fn unclosed(span: Span) -> Box<SyntaxError> {
 
 pub(crate) fn overline(span: Span, name: &str) -> Box<SyntaxError> {
     SyntaxError::new(span, "an overline is not negation here", format!("write `!{name}`"))
+}
+
+/// What is written here for a symbol of another notation.
+fn own_spelling(symbol: &str) -> Option<&'static str> {
+    Some(match symbol {
+        "&&" | "/\\" => "&",
+        "\\/" => "|",
+        "=<" | "⊆" | "⊑" => "<=",
+        "⊇" | "⊒" => ">=",
+        "//" | "%" | "--" => "#",
+        "∪" | "⊕" => "+",
+        "∅" => "0",
+        _ => return None,
+    })
 }
 
 /// Explains the character that `rest` starts with, in the words of whoever is likely to type it.
@@ -33,6 +47,7 @@ pub(crate) fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxEr
         (&["=<", "<", "⊆", "⊑"], "write `<=`; a comparison needs a `var`, or is an observable in quotes, `\"x < 1\"`"),
         (&[">", "⊇", "⊒"], "write `>=`; a comparison needs a `var`, or is an observable in quotes, `\"x > 1\"`"),
         (&["//", "/*", "%", "--"], "a comment starts with `#`"),
+        (&["/"], "there is no division; `%` gives a remainder, and a name with a slash needs double quotes"),
         (&["[", "]"], "group with `(` and `)`; `[COND]` needs a variable, as in `var x: 0..3`"),
         (&["∪", "⊕"], "write `+` for choice"),
         (&["∅"], "write `0`"),
@@ -52,15 +67,18 @@ pub(crate) fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxEr
         if let Some(spelling) = spellings.iter().find(|&&spelling| rest.starts_with(spelling)) {
             span.end = at + spelling.len();
             let shown = if is_unprintable(character) { "U+0000".into() } else { format!("`{spelling}`") };
-            return SyntaxError::new(span, format!("unexpected {shown}"), *help);
+            let fix = own_spelling(spelling).map(|own| Fix::new(span, own));
+            return SyntaxError::new(span, format!("unexpected {shown}"), *help).fixed_by(fix);
         }
     }
     let plain: String = [character].into_iter().nfkc().collect();
-    let help = if !character.is_ascii() && plain.is_ascii() && !plain.trim().is_empty() {
+    let is_lookalike = !character.is_ascii() && plain.is_ascii() && !plain.trim().is_empty();
+    let help = if is_lookalike {
         format!("it only looks like `{plain}`: type that instead")
     } else {
         "remove it, or put the name that has it in double quotes".into()
     };
     let shown = if is_unprintable(character) { String::new() } else { format!("`{character}`, ") };
     SyntaxError::new(span, format!("unexpected character {shown}U+{:04X}", character as u32), help)
+        .fixed_by(is_lookalike.then(|| Fix::new(span, plain)))
 }

@@ -383,7 +383,7 @@ impl<'a> Lexer<'a> {
         let word = Names::normalise(&word);
         if word.contains(is_overline) {
             let plain: String = word.chars().filter(|&c| !is_overline(c)).take(40).collect();
-            return Err(overline(Span::new(at, at + length), &plain));
+            return Err(overline(Span::new(at, at + length), &plain).replaced_by(format!("!{plain}")));
         }
         Ok((self.word(&word, at + length, names), length))
     }

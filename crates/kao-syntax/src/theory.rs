@@ -43,6 +43,20 @@ impl Theory {
         }
     }
 
+    /// What it is for, in a line.
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Ka => "regular expressions: actions alone",
+            Self::Wkao => "as kao, but two reads are never one",
+            Self::Kao => "control flow whose conditions may change between two reads",
+            Self::Kat => "sequential programs: only an action changes a condition",
+            Self::Cka => "actions in parallel, as partial orders",
+            Self::Ckao => "kao with threads, as partial orders",
+            Self::Ckat => "kat with threads, in which no condition ever changes",
+            Self::Sc => "threads with variables: locks, and rewrites beside any thread",
+        }
+    }
+
     /// Whether terms may use `||`.
     pub fn is_concurrent(self) -> bool {
         TraceKind::of(self) != TraceKind::Words

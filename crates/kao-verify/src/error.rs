@@ -21,7 +21,7 @@ pub struct Mistake {
 impl Error {
     /// The parser's `errors` about `text`, of which there is at least one.
     pub(crate) fn new(text: &str, errors: impl IntoIterator<Item = SyntaxError>) -> Error {
-        let place = |SyntaxError { span, message, help }| Mistake {
+        let place = |SyntaxError { span, message, help, .. }| Mistake {
             message,
             help,
             excerpt: (!text.is_empty()).then(|| Excerpt::new(text, span)),

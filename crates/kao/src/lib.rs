@@ -23,7 +23,7 @@
 //! ```
 //!
 //! - [`Term`], [`Proposition`] and [`Claim`] are built with methods and operators, or parsed.
-//! - A [`Reader`] parses whole files into a [`Document`].
+//! - A [`Reader`] parses whole files into a [`Document`], or for an editor into a [`Draft`].
 //! - A [`Checker`] holds the limits, and gives an [`Outcome`] with a [`Verdict`]. It also
 //!   compares terms and `.mata` automata, and makes the constructions of the KAO paper:
 //!   [`derive`](Checker::derive), [`closure`](Checker::closure), [`automaton`](Checker::automaton)
@@ -46,8 +46,8 @@ pub use kao_engine::base::{Reason, Side};
 pub use kao_engine::decide::Algorithm;
 pub use kao_syntax::{Notation, Theory};
 pub use model::{
-    Claim, Comparison, Counterexample, Document, Error, Location, Order, Outcome, Proposition, Statement, Term, Trace,
-    Undeclared, Value, Values, Verdict,
+    Claim, Comparison, Counterexample, Document, Draft, Error, Fix, Location, Order, Outcome, Proposition, Statement,
+    Term, Trace, Undeclared, Value, Values, Verdict, Verdicts,
 };
 pub use paper::{
     Automaton, Bisimulation, Continuation, Derivation, Examined, Form, Labels, LinearSystem, MissingContraction,

@@ -6,7 +6,7 @@ use kao_engine::base::Limits;
 use kao_syntax::{Options, SyntaxError, Theory};
 
 use crate::formats::Nfa;
-use crate::model::{Claim, Document, Error, Source, Term, Undeclared};
+use crate::model::{Claim, Document, Draft, Error, Source, Term, Undeclared};
 
 /// Parses text, with what the text itself may leave unsaid.
 ///
@@ -81,6 +81,13 @@ impl Reader {
     /// Parses a `.kao` file, in UTF-8 or UTF-16. An error has [all its mistakes](Error::all).
     pub fn document(&self, content: impl Into<Vec<u8>>) -> Result<Document, Error> {
         self.read(content.into(), kao_syntax::read_document)
+    }
+
+    /// Parses a `.kao` file that may have mistakes, and keeps what they leave untouched.
+    pub fn draft(&self, text: &str) -> Draft {
+        let mut parsed = kao_syntax::read_document(text, &self.options);
+        let mistakes = parsed.mistakes.drain(..).map(|mistake| Error::at(text, mistake)).collect();
+        Draft { document: Document(Source::parsed(parsed, text.into(), false)), mistakes }
     }
 
     /// Parses a `.kao` file whose first `check` may be left out, as in `a* = a*; a*`.

@@ -5,7 +5,7 @@ use super::parser::Parser;
 use super::types::{Type, Value};
 use crate::error::Result;
 use crate::lexer::{Lexer, Token};
-use crate::{Domain, Node, Operator, Relation, Span, Spot, SyntaxError, TermId, Variable};
+use crate::{Domain, Fix, Node, Operator, Relation, Span, Spot, SyntaxError, TermId, Variable};
 
 const CHOICE: &str = "the right side of `:=` runs as far as it can, so a choice needs brackets";
 
@@ -65,16 +65,21 @@ impl Parser<'_> {
         if self.type_of(value.term) == Type::Truth {
             return Ok(value.term);
         }
-        let text = self.text(value.span);
+        let (text, fix) =
+            (self.text(value.span), (self.lexer.spelling() == "=").then(|| Fix::new(self.lexer.span, ":=")));
         let help = match (self.lexer.token, self.lexer.spelling()) {
             (_, "=") => format!("assign with `{text} := …`, and compare with `[{text} == …]`"),
             (Token::Relation(_) | Token::Compare(_), symbol) => {
                 format!("a comparison is a step in square brackets: `[{text} {symbol} …]`")
             }
+            (Token::OpenBracket, _) => {
+                format!("it is no array: declare `var {text}[3]: …`, or write `;` before a test")
+            }
             (Token::Plus | Token::Minus, symbol) => format!("to count, write `{text} := {text} {symbol} 1`"),
             _ => format!("assign to it, or compare it as in `[{text} != 0]`"),
         };
-        Err(SyntaxError::new(value.span, format!("`{text}` is a number, and a step is needed here"), help))
+        Err(SyntaxError::new(value.span, format!("`{text}` is a number, and a step is needed here"), help)
+            .fixed_by(fix))
     }
 
     fn assignment(&mut self, target: Value) -> Result<TermId> {
@@ -111,7 +116,8 @@ impl Parser<'_> {
         match (variable.domain, self.constant(value.term)) {
             (Domain::Bool, Some(number)) => {
                 let message = format!("`{}` holds a truth value, and {number} is a number", name());
-                Err(SyntaxError::new(value.span, message, format!("write `{} := {}`", name(), number != 0)))
+                Err(SyntaxError::new(value.span, message, format!("write `{} := {}`", name(), number != 0))
+                    .replaced_by((number != 0).to_string()))
             }
             (Domain::Range(least, most), Some(number)) if !(least.into()..=most.into()).contains(&number) => {
                 let message = format!("{number} is outside the range {least}..{most} of `{}`", name());
@@ -141,25 +147,31 @@ impl Parser<'_> {
         }
         let (plus, is_bare_assignment) = (plus?, ahead.token == Token::Assign && depth == 0);
         let first = self.text(Span::new(target.span.start, plus.start));
-        let mut second = "…".to_owned();
+        let (mut second, mut fix) = ("…".to_owned(), None);
         if is_bare_assignment && (0..2).all(|_| ahead.advance(&mut self.document.terms.names).is_ok()) {
             let is_whole = !matches!(ahead.token, Token::Minus | Token::Star | Token::Percent | Token::OpenBracket);
             let text = self.text(Span::new(plus.end, ahead.previous.end));
             second = if is_whole && !text.ends_with(['(', '!', '-']) {
+                let whole = |start, end| self.lexer.text[start..end].trim();
+                let (start, end) = (target.span.start, ahead.previous.end);
+                let both = format!("({}) + ({})", whole(start, plus.start), whole(plus.end, end));
+                fix =
+                    (ahead.token != Token::Plus && !both.contains('#')).then(|| Fix::new(Span::new(start, end), both));
                 format!("({text})")
             } else {
                 format!("({text} …)")
             };
         }
         let help = format!("{CHOICE}: `({first}) + {second}`");
-        Some(SyntaxError::new(plus, "this `+` is read as an addition", help))
+        Some(SyntaxError::new(plus, "this `+` is read as an addition", help).fixed_by(fix))
     }
 
     #[cold]
     fn no_target(&self, target: Value) -> Box<SyntaxError> {
-        let text = self.text(target.span);
+        let (text, mut fix) = (self.text(target.span), None);
         let (what, help) = match self.document.terms.node(target.term) {
             Node::Action(name) | Node::Observable(name) if self.is_undeclared(name) => {
+                fix = Some(Fix::declaring(format!("var {text}: 0..3")));
                 ("is not declared", format!("declare it, as in `var {text}: 0..3` or `shared {text}: bool`"))
             }
             Node::Observable(_) => {
@@ -167,6 +179,6 @@ impl Parser<'_> {
             }
             _ => ("is no variable", "a variable or an element such as `a[i]` stands before `:=`".into()),
         };
-        SyntaxError::new(target.span, format!("`{text}` {what}, and cannot be assigned"), help)
+        SyntaxError::new(target.span, format!("`{text}` {what}, and cannot be assigned"), help).fixed_by(fix)
     }
 }

@@ -50,7 +50,7 @@ impl Parser<'_> {
             let is_a_pattern = sides.iter().any(|side| side.zero && side.one && side.star);
             self.needs.juxtaposed_digit.or(is_a_pattern.then_some(self.lexer.previous))
         })?;
-        Some(Warning { span, message: DIGITS.into() })
+        Some(Warning { span, message: DIGITS.into(), fix: None })
     }
 
     /// `⊤` as a program among actions. Where it is an observation of its own, it is suspect only as
@@ -71,6 +71,6 @@ impl Parser<'_> {
         let message = format!(
             "`⊤` is the test `true`, not the greatest element; for any run at all, write `{any}*`, and for the test, `true`"
         );
-        Some(Warning { span, message })
+        Some(Warning { span, message, fix: None })
     }
 }

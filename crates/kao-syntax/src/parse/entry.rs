@@ -2,10 +2,10 @@
 
 use super::parser::Parser;
 use super::roles::{Needs, Role};
-use crate::dialect::{has_declaration, names_sc};
+use crate::dialect::{dialect_of, has_declaration};
 use crate::error::Result;
-use crate::lexer::{Dialect, Lexer, Token};
-use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId, Theory};
+use crate::lexer::{Lexer, Token};
+use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId};
 
 /// Parses a `.kao` file. After a mistake it goes on with the next statement, so the document has
 /// all [`mistakes`](Document::mistakes), and the claims that they leave untouched.
@@ -26,10 +26,8 @@ pub fn parse_document(text: &str, options: &Options) -> Result<Document> {
 
 /// A parser at the start of `text`, which reads it as all of `texts` are read.
 fn start<'a>(text: &'a str, texts: &[&str], options: &Options) -> Parser<'a> {
-    let has_declaration = texts.iter().any(|text| has_declaration(text));
-    let has_variables = has_declaration || options.theory == Some(Theory::Sc) || names_sc(text);
-    let mut parser = Parser::new(text, if has_variables { Dialect::Variables } else { Dialect::Plain }, options);
-    parser.document.has_declaration = has_declaration;
+    let mut parser = Parser::new(text, dialect_of(texts, options.theory), options);
+    parser.document.has_declaration = parser.has_variables() && texts.iter().any(|text| has_declaration(text));
     for name in &options.observables {
         let name = parser.document.terms.names.intern(&Names::normalise(name));
         parser.declare(name, Role::Observable, Span::default()).expect("no name has another role yet");

@@ -5,7 +5,7 @@ use super::roles::{Definition, Role};
 use super::types::{Type, Value, too_large};
 use crate::error::Result;
 use crate::lexer::Token;
-use crate::{Arithmetic, Comparison, MAX_NESTING, Node, Operator, Relation, Span, Spot, SyntaxError, TermId};
+use crate::{Arithmetic, Comparison, Fix, MAX_NESTING, Node, Operator, Relation, Span, Spot, SyntaxError, TermId};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -211,7 +211,12 @@ impl Parser<'_> {
             ),
             _ => return Ok(()),
         };
-        Err(SyntaxError::new(self.lexer.span, message, help))
+        let own = match self.lexer.spelling() {
+            "=" => Some("=="),
+            "||" => Some("|"),
+            _ => None,
+        };
+        Err(SyntaxError::new(self.lexer.span, message, help).fixed_by(own.map(|own| Fix::new(self.lexer.span, own))))
     }
 
     fn push_infix(&mut self, operator: Operator, level: Level, stacks: &mut Stacks) -> Result<()> {

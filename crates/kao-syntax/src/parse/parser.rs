@@ -5,7 +5,7 @@ use super::roles::{Needs, Scope};
 use crate::error::Result;
 use crate::lexer::{Dialect, Lexer, Token};
 use crate::{
-    Document, Hypothesis, NameId, Notation, Operator, Options, Places, Span, Spot, Statement, SyntaxError, TermId,
+    Document, Fix, Hypothesis, NameId, Notation, Operator, Options, Places, Span, Spot, Statement, SyntaxError, TermId,
     Theory, spell_name,
 };
 
@@ -211,8 +211,9 @@ impl<'a> Parser<'a> {
             _ => ('{', '}'),
         };
         if self.lexer.token.ends_statement() || matches!(self.lexer.token, Token::Relation(_) | Token::Given) {
-            let help = format!("add `{close}` before {}", self.found());
-            return Err(SyntaxError::new(opener, format!("this `{open}` is not closed"), help));
+            let (help, end) = (format!("add `{close}` before {}", self.found()), self.lexer.previous.end);
+            return Err(SyntaxError::new(opener, format!("this `{open}` is not closed"), help)
+                .fixed_by(Fix::new(Span::new(end, end), close)));
         }
         Err(self.unexpected(&format!("`{close}`"), &format!("close the `{open}` first")))
     }

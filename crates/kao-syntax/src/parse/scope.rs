@@ -7,7 +7,7 @@ use super::roles::{Definition, Role};
 use crate::error::Result;
 use crate::habits::overline;
 use crate::lexer::Token;
-use crate::{Data, NameId, Node, Operator, Span, Spot, SyntaxError, TermId};
+use crate::{Data, Fix, NameId, Node, Operator, Span, Spot, SyntaxError, TermId};
 
 impl Parser<'_> {
     /// The term that `name`, written at `span`, stands for at this point. It is no parameter, and takes no arguments.
@@ -116,6 +116,11 @@ impl Parser<'_> {
                         self.find(span, Token::Parallel),
                         "`||` is parallel composition, and a proposition is needed here",
                         "write `|` for \"or\"",
+                    )
+                    .fixed_by(
+                        Some(self.find(span, Token::Parallel))
+                            .filter(|&found| found != span)
+                            .map(|found| Fix::new(found, "|")),
                     ));
                 }
                 Node::Data(data) => {
@@ -192,7 +197,8 @@ impl Parser<'_> {
                 self.find(all, Token::Name(name)),
                 format!("`{odd}` looks like `{plain}` but is in typeset letters, as copied from a PDF"),
                 format!("type `{plain}`, or declare `{odd}` if it is a name of its own"),
-            ));
+            )
+            .replaced_by(plain));
         }
         Ok(())
     }

@@ -4,13 +4,14 @@ use super::parser::Parser;
 use super::roles::{Needs, Role};
 use crate::error::Result;
 use crate::lexer::Token;
-use crate::{Claim, Hypothesis, Operator, PlaceId, Relation, Spot, Statement, SyntaxError, TermId, Theory};
+use crate::{Claim, Hypothesis, Operator, PlaceId, Relation, Span, Spot, Statement, SyntaxError, TermId, Theory};
 
 /// A claim as it is written.
 struct Written {
     claim: Claim,
     places: [PlaceId; 2],
     is_triple: bool,
+    middle: Span,
 }
 
 impl Parser<'_> {
@@ -154,7 +155,7 @@ impl Parser<'_> {
     fn statement(&mut self, expected: bool, line: usize) -> Result<()> {
         let name = self.label()?;
         let start = self.lexer.span.start;
-        let Written { claim, places, is_triple } = self.claim()?;
+        let Written { claim, places, is_triple, middle } = self.claim()?;
         let first_given = self.document.given.len();
         if self.eat(Token::Given)? {
             let hypotheses = self.hypotheses()?;
@@ -182,6 +183,7 @@ impl Parser<'_> {
             name,
             line,
             span: self.since(start),
+            middle,
             expected,
             theory,
             claim,
@@ -217,12 +219,13 @@ impl Parser<'_> {
     fn claim(&mut self) -> Result<Written> {
         if self.lexer.token == Token::OpenBrace {
             let start = self.lexer.span.start;
-            let (before, program, after) = (self.assertion()?, self.term()?, self.assertion()?);
+            let (before, first) = (self.assertion()?, self.lexer.span.start);
+            let (program, middle, after) = (self.term()?, self.since(first), self.assertion()?);
             let (broken, span) = (self.negation(after), self.since(start));
             let left = self.compound(Operator::Sequence, span, [before, program, broken]);
             self.eat(Token::Semicolon)?;
             let claim = Claim { left: left.term, relation: Relation::Equal, right: TermId::ZERO };
-            return Ok(Written { claim, places: [left.place, PlaceId::NOWHERE], is_triple: true });
+            return Ok(Written { claim, places: [left.place, PlaceId::NOWHERE], is_triple: true, middle });
         }
         self.awaits_relation = true;
         let left = self.term();
@@ -237,10 +240,11 @@ impl Parser<'_> {
             };
             return Err(self.unexpected("`=`, `<=` or `>=`", help));
         };
+        let middle = self.lexer.span;
         self.advance()?;
         let right = self.term()?;
         let claim = Claim { left: left.term, relation, right: right.term };
-        Ok(Written { claim, places: [left.place, right.place], is_triple: false })
+        Ok(Written { claim, places: [left.place, right.place], is_triple: false, middle })
     }
 
     fn assertion(&mut self) -> Result<Spot> {

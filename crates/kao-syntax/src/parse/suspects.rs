@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::parser::Parser;
 use crate::lexer::{Lexer, Token};
-use crate::{NameId, Warning};
+use crate::{Fix, NameId, Warning};
 
 const STATEMENTS: [&str; 8] = ["check", "refute", "theory", "assume", "given", "obs", "act", "let"];
 
@@ -77,6 +77,20 @@ fn is_suspect(name: &str) -> bool {
     operator_word(name).or(reserved_word(name)).or(branch_word(name)).or_else(|| near_keyword(name)).is_some()
 }
 
+/// What is written here for the word `name` of another language.
+fn own_spelling(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "and" => "&",
+        "or" => "|",
+        "not" => "!",
+        "True" | "TRUE" | "tt" => "true",
+        "False" | "FALSE" | "ff" | "bot" => "false",
+        "Ø" | "ø" | "emptyset" | "abort" | "fail" => "0",
+        _ if reserved_word(name) == reserved_word("ε") || branch_word(name) == branch_word("pass") => "skip",
+        _ => return near_keyword(name),
+    })
+}
+
 /// A name where it stands.
 struct Occurrence {
     starts_line: bool,
@@ -125,7 +139,8 @@ impl Parser<'_> {
             if let Some(reading) = misreading(names.text(name), is_observable, at) {
                 suspects.remove(&name);
                 let message = format!("`{}` on line {} is read as {reading}", names.text(name), lexer.line);
-                warnings.push((name, Warning { span: lexer.span, message }));
+                let fix = own_spelling(names.text(name)).map(|own| Fix::new(lexer.span, own));
+                warnings.push((name, Warning { span: lexer.span, message, fix }));
             }
         }
     }

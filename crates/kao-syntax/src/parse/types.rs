@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use crate::error::Result;
-use crate::{Arithmetic, Comparison, Data, Domain, Node, Operator, Span, SyntaxError, TermId, Variable, abridged};
+use crate::{Arithmetic, Comparison, Data, Domain, Fix, Node, Operator, Span, SyntaxError, TermId, Variable, abridged};
 
 /// The most characters of an expression that a message shows.
 const SHOWN_CHARACTERS: usize = 40;
@@ -55,6 +55,7 @@ impl Parser<'_> {
     /// Fails unless `value` has the type `wanted`.
     pub fn expect_type(&self, value: Value, wanted: Type) -> Result<()> {
         let (found, text) = (self.type_of(value.term), || self.text(value.span));
+        let mut fix = None;
         let (what, help) = match found {
             _ if found == wanted => return Ok(()),
             Type::Array => ("an array", format!("name one of its elements, as in `{}[0]`", text())),
@@ -64,7 +65,11 @@ impl Parser<'_> {
             Type::Number => ("a number", format!("compare it, as in `{} != 0`", text())),
             Type::Truth => match self.document.terms.node(value.term) {
                 Node::Observable(name) if self.is_undeclared(name) => {
+                    fix = Some(Fix::declaring(format!("var {}: 0..3", self.shown(name))));
                     ("not declared", format!("declare it, as in `var {}: 0..3`", self.shown(name)))
+                }
+                Node::Data(Data::Compare(..)) => {
+                    ("a truth value", "comparisons do not chain, and are no numbers: write `0 < x & x < 2`".into())
                 }
                 _ => (
                     "a truth value",
@@ -73,7 +78,8 @@ impl Parser<'_> {
             },
         };
         let needed = if wanted == Type::Truth { "a truth value" } else { "a number" };
-        Err(SyntaxError::new(value.span, format!("`{}` is {what}, and {needed} is needed here", text()), help))
+        Err(SyntaxError::new(value.span, format!("`{}` is {what}, and {needed} is needed here", text()), help)
+            .fixed_by(fix))
     }
 
     /// `operator` applied to `operands`, written at `span`.

@@ -8,4 +8,5 @@ mod mata;
 mod picture;
 
 pub use certificate::CertificateWriter;
+pub(crate) use drawing::{Drawing, Figure};
 pub use mata::Nfa;

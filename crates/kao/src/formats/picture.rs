@@ -21,7 +21,7 @@ fn draw(trace: &Trace, before: Vec<usize>, observables: &[Arc<str>], drawing: &m
 }
 
 impl Trace {
-    fn drawing(&self, observables: &[Arc<str>]) -> Drawing {
+    pub(crate) fn drawing(&self, observables: &[Arc<str>]) -> Drawing {
         let mut drawing = Drawing::new("trace");
         if draw(self, Vec::new(), observables, &mut drawing).is_empty() {
             drawing.nodes.push((Figure::Plain, "1 (the empty trace)".into()));

@@ -15,9 +15,15 @@ use super::undeclared::Undeclared;
 pub struct Document(pub(crate) Arc<Source>);
 
 impl Document {
-    /// The `check` and `refute` statements, in order. There is at least one.
+    /// The `check` and `refute` statements, in order. There is at least one, unless this is part of a
+    /// [`Draft`](crate::Draft).
     pub fn statements(&self) -> impl ExactSizeIterator<Item = Statement<'_>> {
         (0..self.0.parsed.statements.len()).map(|index| Statement { source: &self.0, index })
+    }
+
+    /// The one at `index` among them.
+    pub fn statement(&self, index: usize) -> Option<Statement<'_>> {
+        (index < self.0.parsed.statements.len()).then_some(Statement { source: &self.0, index })
     }
 
     /// How the names without a declaration were read.
@@ -80,6 +86,11 @@ impl<'a> Statement<'a> {
     /// The claim as it was written.
     pub fn text(&self) -> &'a str {
         &self.source.text[self.parsed().span.start..self.parsed().span.end]
+    }
+
+    /// Where that is, in the text as UTF-8 without a byte-order mark.
+    pub fn bytes(&self) -> std::ops::Range<usize> {
+        self.parsed().span.start..self.parsed().span.end
     }
 
     /// How the undeclared names of this claim were read.

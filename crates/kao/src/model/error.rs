@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use kao_engine::base::Reason;
-use kao_syntax::{Excerpt, SyntaxError};
+use kao_syntax::{Excerpt, Span, SyntaxError};
 
 /// Input that cannot be used, or a construction that reached a limit.
 ///
@@ -22,13 +22,30 @@ struct Details {
     help: Option<String>,
     location: Option<Location>,
     limit: Option<Reason>,
+    fix: Option<Fix>,
     /// The later mistakes of the same text.
     others: Vec<Error>,
 }
 
 /// The place of a mistake in a text.
 #[derive(Clone, Debug)]
-pub struct Location(Excerpt);
+pub struct Location(Excerpt, Span);
+
+/// An edit of a text that does what a message suggests.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix(pub(crate) kao_syntax::Fix);
+
+impl Fix {
+    /// The bytes of the text that go.
+    pub fn bytes(&self) -> Range<usize> {
+        self.0.span.start..self.0.span.end
+    }
+
+    /// What takes their place.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+}
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Error {
@@ -37,16 +54,18 @@ impl Error {
             help: Some(help.into()),
             location: None,
             limit: None,
+            fix: None,
             others: Vec::new(),
         }))
     }
 
     pub(crate) fn at(text: &str, error: SyntaxError) -> Error {
-        let location = (!text.is_empty()).then(|| Location(Excerpt::new(text, error.span)));
+        let location = (!text.is_empty()).then(|| Location(Excerpt::new(text, error.span), error.span));
         Error(Box::new(Details {
             message: error.message,
-            help: Some(error.help),
+            help: Some(error.help).filter(|help| !help.is_empty()),
             location,
+            fix: error.fix.map(Fix),
             limit: None,
             others: Vec::new(),
         }))
@@ -79,6 +98,11 @@ impl Error {
         self.0.location.as_ref()
     }
 
+    /// The edit that the help suggests, if it is just one.
+    pub fn fix(&self) -> Option<&Fix> {
+        self.0.fix.as_ref()
+    }
+
     /// This error, and then each further mistake of the same text, up to a hundred.
     pub fn all(&self) -> impl Iterator<Item = &Error> {
         [self].into_iter().chain(&self.0.others)
@@ -97,6 +121,7 @@ impl From<Reason> for Error {
             help: None,
             location: None,
             limit: Some(reason),
+            fix: None,
             others: Vec::new(),
         }))
     }
@@ -127,6 +152,11 @@ impl Location {
     /// The number of characters at fault on that line.
     pub fn width(&self) -> usize {
         self.0.width
+    }
+
+    /// The bytes at fault, in the text as UTF-8 without a byte-order mark.
+    pub fn bytes(&self) -> Range<usize> {
+        self.1.start..self.1.end
     }
 
     /// The line, cut to a window and safe to print, and the bytes of it that are at fault.

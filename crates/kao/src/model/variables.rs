@@ -86,6 +86,14 @@ impl Outcome {
         }
     }
 
+    /// Whether a limit was reached after the verdict: in the search for hangs, or on the way to
+    /// [`holds_alone`](Outcome::holds_alone).
+    pub fn is_partial(&self) -> bool {
+        let witness = self.counterexample().and_then(|found| found.witness.as_ref());
+        matches!(self.hang, Some(Hang::Unsettled(_)))
+            || witness.is_some_and(|own| !own.has_tests && own.holds_alone.is_none())
+    }
+
     /// For a claim that fails in `sc`, whether it holds when nothing else runs. It is `None` for any
     /// other, and if a limit was reached on the way to this.
     pub fn holds_alone(&self) -> Option<bool> {

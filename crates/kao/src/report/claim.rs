@@ -2,18 +2,21 @@
 
 use std::fmt;
 
-use kao_syntax::{Statement, abridged, without_comments};
+use kao_syntax::{Statement, abridged};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::counterexample::{self, Told};
 use super::line::{INDENT, Line, Standing, Tone};
 use super::notes::notes;
-use super::{growth, hypotheses, json, variables, warnings};
+use super::{excerpt, growth, hypotheses, json, variables, warnings};
 use crate::model::{Hang, Outcome, Undeclared, Verdict};
 
 /// The most characters of a claim and of its name that a heading shows.
 const CLAIM_WIDTH: usize = 72;
 const NAME_WIDTH: usize = 60;
+
+/// The fewest characters of a claim that a heading shows, however narrow its line.
+const LEAST_CLAIM_WIDTH: usize = 24;
 
 /// The name of an input that is no file.
 const TYPED: &str = "-e";
@@ -27,12 +30,13 @@ pub struct Report<'a> {
     against: Option<(&'static str, &'a str)>,
     is_explained: bool,
     denies_hangs: bool,
+    width: Option<usize>,
 }
 
 impl<'a> Report<'a> {
     /// The report on `outcome`.
     pub fn new(outcome: &'a Outcome) -> Self {
-        Report { outcome, file: None, against: None, is_explained: false, denies_hangs: false }
+        Report { outcome, file: None, against: None, is_explained: false, denies_hangs: false, width: None }
     }
 
     /// Names the file that the claim is from.
@@ -54,6 +58,11 @@ impl<'a> Report<'a> {
     /// Has a claim that holds stand as unexpected if it has a hang, and as unknown if one was not ruled out.
     pub fn deny_hangs(self, denies_hangs: bool) -> Self {
         Report { denies_hangs, ..self }
+    }
+
+    /// Has the heading show as much of the claim as fits in `columns`.
+    pub fn width(self, columns: usize) -> Self {
+        Report { width: Some(columns), ..self }
     }
 
     fn denied_hang(&self) -> Option<&'a Hang> {
@@ -100,23 +109,44 @@ impl<'a> Report<'a> {
         if let (Some(file), Some(statement)) = (file, self.written()) {
             line = line.and(Tone::Faint, format!("  {file}:{}", statement.line));
         }
-        if let Some(text) = self.claim_text() {
-            line = line.and(Tone::Plain, text);
+        let label = self.written().and_then(|statement| statement.name.as_ref());
+        let label = label.map_or(String::new(), |name| abridged(name, NAME_WIDTH) + ": ");
+        let remark = self.remark(file.is_some()).map(|(tone, text)| (tone, format!("  ({text})")));
+        let taken = format!("{line}  {label}{}", remark.as_ref().map_or("", |remark| &remark.1)).chars().count();
+        let room = self.width.map_or(CLAIM_WIDTH, |width| width.saturating_sub(taken).max(LEAST_CLAIM_WIDTH));
+        if let Some(text) = self.claim_text(room) {
+            line = line.and(Tone::Plain, format!("  {label}{text}"));
         }
-        match (standing, self.expects_to_hold()) {
-            (Standing::Unexpected, true) if outcome.holds() => line.and(Tone::Bad, "  (but can hang)"),
-            (Standing::Expected, false) => line.and(Tone::Faint, "  (as expected)"),
-            (Standing::Unexpected, false) => line.and(Tone::Bad, "  (expected to fail)"),
-            (Standing::Unexpected, true) if file.is_some() => line.and(Tone::Bad, "  (expected to hold)"),
-            _ => line,
+        remark.into_iter().fold(line, |line, (tone, text)| line.and(tone, text))
+    }
+
+    /// How the verdict stands to what was expected, where that is worth a word.
+    fn remark(&self, is_in_a_file: bool) -> Option<(Tone, &'static str)> {
+        match (self.standing(), self.expects_to_hold()) {
+            (Standing::Unexpected, true) if self.outcome.holds() => Some((Tone::Bad, "but can hang")),
+            (Standing::Expected, false) => Some((Tone::Faint, "as expected")),
+            (Standing::Unexpected, false) => Some((Tone::Bad, "expected to fail")),
+            (Standing::Unexpected, true) if is_in_a_file => Some((Tone::Bad, "expected to hold")),
+            _ => None,
         }
     }
 
-    fn claim_text(&self) -> Option<String> {
+    /// The verdict in a few words, for where the claim is in sight.
+    pub fn summary(&self) -> Line {
+        let line = Line::new(self.standing().into(), self.outcome.verdict().name())
+            .and(Tone::Plain, format!(" in {}", self.outcome.theory()));
+        let remark = self.remark(true).or(self.outcome.hang().map(|_| (Tone::Unsure, "but can hang")));
+        remark.into_iter().fold(line, |line, (tone, text)| line.and(tone, format!(", {text}")))
+    }
+
+    /// Whether a warning is among its [`lines`](Report::lines).
+    pub fn has_warning(&self) -> bool {
+        !warnings::on_the_claim(self.outcome).is_empty()
+    }
+
+    fn claim_text(&self, width: usize) -> Option<String> {
         let (source, statement) = (&self.outcome.claim.as_ref()?.sides.source, self.written()?);
-        let text = (!source.is_gkat).then(|| &source.text[statement.span.start..statement.span.end])?;
-        let label = statement.name.as_ref().map_or(String::new(), |name| abridged(name, NAME_WIDTH) + ": ");
-        Some(format!("  {label}{}", abridged(&without_comments(text, CLAIM_WIDTH + 1), CLAIM_WIDTH)))
+        (!source.is_gkat).then(|| excerpt::of_claim(&source.text, statement, width))
     }
 
     /// The lines under the heading, which say why. The warnings on names are not among them: see

@@ -3,7 +3,7 @@
 use kao_engine::base::{Ending, Slots};
 use kao_engine::decide::state::Witness;
 use kao_engine::witness::state::Step;
-use kao_syntax::{Data, Node, Notation, spell_name};
+use kao_syntax::{Data, Node, Notation, printable, spell_name};
 use serde::Serialize;
 
 use super::line::{Line, table};
@@ -54,8 +54,26 @@ impl Moment {
         Moment { kind, step: None, thread: None, source: None, note, values, turn: 0 }
     }
 
+    pub fn is_step(&self) -> bool {
+        self.kind == Kind::Step
+    }
+
+    /// Whether it has anything to say.
+    pub fn is_shown(&self) -> bool {
+        self.is_step() || !self.note.is_empty()
+    }
+
+    pub fn thread(&self) -> Option<String> {
+        self.thread.as_ref().map(|name| format!("thread {name}"))
+    }
+
+    /// Its text, and under that what came of it.
+    pub fn caption(&self) -> String {
+        format!("{}\n{}", printable(&self.text()), printable(&self.note))
+    }
+
     fn cells(&self) -> [String; 5] {
-        let thread = self.thread.as_ref().map_or(String::new(), |name| format!("thread {name}"));
+        let thread = self.thread().unwrap_or_default();
         let place = self.source.as_ref().and_then(Quotation::place).unwrap_or_default();
         [self.step.map_or(String::new(), |step| step.to_string()), thread, place, self.text(), self.note.clone()]
     }
@@ -176,6 +194,6 @@ pub(super) fn step_row(source: &Source, slots: &Slots, step: &Step, has_failed: 
 
 /// The table of `moments`, indented.
 pub(super) fn lines(moments: &[Moment]) -> Vec<Line> {
-    let shown = moments.iter().filter(|moment| moment.kind == Kind::Step || !moment.note.is_empty());
+    let shown = moments.iter().filter(|moment| moment.is_shown());
     shortened(table(&shown.map(Moment::cells).collect::<Vec<_>>()), MAX_ROWS)
 }

@@ -38,6 +38,11 @@ impl Tale {
         Some(Tale { moments, conclusion })
     }
 
+    /// Whether it tells any step.
+    pub fn has_steps(&self) -> bool {
+        self.moments.iter().any(Moment::is_step)
+    }
+
     pub fn lines(&self) -> impl Iterator<Item = Line> {
         run::lines(&self.moments).into_iter().chain(self.conclusion.iter().map(Line::plain))
     }

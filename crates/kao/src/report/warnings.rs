@@ -4,7 +4,7 @@ use kao_engine::decide::{Remark, Vacuity};
 use kao_syntax::{Notation, Relation, spell_name};
 
 use super::{hypotheses, variables};
-use crate::model::{Claim, Comparison, Outcome, Undeclared};
+use crate::model::{Claim, Comparison, Fix, Outcome, Undeclared};
 
 impl Outcome {
     /// A sentence on each reason why the verdict may not mean what it seems to, with what to write
@@ -20,6 +20,13 @@ impl Outcome {
         let with_warnings = self.claim.iter().filter(|claim| !claim.sides.source.parsed.warnings.is_empty());
         let on_names = with_warnings.map(|claim| Undeclared::among(&claim.sides.source, &claim.sides.roots));
         on_names.flat_map(|names| names.warnings().to_vec()).chain(on_the_claim(self)).collect()
+    }
+
+    /// The edit of the claim's text that one of its warnings suggests.
+    pub fn fix(&self) -> Option<Fix> {
+        let Some(Remark::HoldsObserving(names)) = &self.remark else { return None };
+        let names: Vec<_> = names.iter().map(|name| spell_name(name, Notation::Ascii)).collect();
+        Some(Fix(kao_syntax::Fix::declaring(format!("obs {}", names.join(", ")))))
     }
 }
 
