@@ -1,21 +1,17 @@
 //! The commands. Each has its own arguments in its own file.
 
 use clap::{Parser, Subcommand};
+use kao::Theory;
 
 use crate::check::Check;
 use crate::compare::Compare;
 use crate::constructions::{Automaton, Closure, Subject, Traces};
 use crate::diff::Diff;
+use crate::lsp::Lsp;
 use crate::nfa::Nfa;
 use crate::verify::Verify;
 
-/// Decides whether two programs behave the same, or one refines the other, and shows a trace when
-/// they do not.
-#[derive(Parser)]
-#[command(
-    name = "kao",
-    version,
-    after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   kao check -e 'p & q <= p; q'      decide one claim
   kao check claims.kao              decide every claim of a file
@@ -24,7 +20,21 @@ Examples:
 
 Exit status:
   0  every claim came out as expected     2  bad input or usage
-  1  one did not                          3  one is unknown"
+  1  one did not                          3  one is unknown";
+
+fn after_help() -> String {
+    let theories =
+        Theory::ALL.iter().chain([&Theory::Sc]).map(|theory| format!("  {theory:4}  {}\n", theory.purpose()));
+    format!("Theories:\n{}\n{EXAMPLES}", theories.collect::<String>())
+}
+
+/// Decides whether two programs behave the same, or one refines the other, and shows a trace when
+/// they do not.
+#[derive(Parser)]
+#[command(
+    name = "kao",
+    version,
+    after_help = after_help()
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -44,6 +54,7 @@ pub enum Command {
 Examples:
   kao check claims.kao more.kao
   kao check -e 'if p { a } else { a } = a' --theory kat
+  kao check --watch lock.kao
   kao check --from gkat --json pairs/*.txt")]
     Check(Check),
 
@@ -102,6 +113,12 @@ Examples:
   kao diff old.c new.c --function parse --pure strlen --shared
   git difftool -y -x 'kao diff' -- '*.c'")]
     Diff(Diff),
+
+    /// Serve an editor, with verdicts as you type
+    #[command(after_help = "\
+Example:
+  kao lsp --timeout 20")]
+    Lsp(Lsp),
 
     /// Print the completion script for a shell
     #[command(after_help = "\

@@ -1,7 +1,7 @@
 //! `kao check`
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use kao::report::{Report, Tally, notes};
@@ -16,6 +16,7 @@ use crate::pictures::Pictures;
 use crate::render;
 use crate::schedule::Scheduler;
 use crate::status::Status;
+use crate::watch::{Round, watch};
 
 /// Files are read together, so that all threads have work, up to this share of the memory.
 const BATCH_SHARE: u64 = 256;
@@ -36,6 +37,10 @@ pub struct Check {
     /// Count a claim that holds but can hang as not as expected
     #[arg(long)]
     pub deny_hangs: bool,
+
+    /// Check again whenever a file changes; claims that did not are not decided again
+    #[arg(long, short)]
+    pub watch: bool,
 
     /// The format of the input
     #[arg(long, value_name = "FORMAT", default_value = "kao")]
@@ -131,8 +136,8 @@ impl Results<'_> {
                 let report = self.arguments.report(&outcome);
                 self.tally.add(&report);
                 self.status = self.status.max(report.standing().into());
-                if let (Some(found), Some(pictures)) = (outcome.counterexample(), &mut self.pictures)
-                    && let Err(failure) = pictures.add(found, self.output)
+                if let Some(pictures) = &mut self.pictures
+                    && let Err(failure) = pictures.add(&outcome, self.output)
                 {
                     self.status = self.status.max(self.output.fail(&failure));
                 }
@@ -147,6 +152,30 @@ impl Results<'_> {
 }
 
 pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
+    match arguments.watch {
+        true => watch(&arguments.files, output.json, |output, round| check(arguments, output, Some(round))),
+        false => check(arguments, output, None),
+    }
+}
+
+fn decide(
+    arguments: &Check,
+    statement: Statement,
+    checker: impl Fn(Duration, usize) -> Checker,
+    share: (&Scheduler, usize),
+) -> Result<Outcome, kao::Error> {
+    let (claim, (scheduler, claims)) = (statement.claim(), share);
+    let lacked_memory = |result: &Result<Outcome, _>| {
+        result.as_ref().is_ok_and(|outcome| {
+            matches!(outcome.verdict(), Verdict::Unknown(Reason::Memory(_)))
+                || (outcome.is_partial() && outcome.elapsed() < arguments.search.threads.limits.timeout)
+        })
+    };
+    let decide = if arguments.certificate.is_some() { Checker::certify } else { Checker::check };
+    scheduler.share(claims, |time, memory| decide(&checker(time, memory), &claim, statement.theory()), lacked_memory)
+}
+
+fn check(arguments: &Check, output: &Output, round: Option<&Round>) -> Result<Status, Failure> {
     let started = Instant::now();
     let texts = arguments.claims.iter().map(|text| Input::Text(text));
     let inputs: Vec<Input> = arguments.files.iter().map(|path| Input::File(path)).chain(texts).collect();
@@ -168,6 +197,8 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
             |input| (input.name(), input.read(&reader, arguments)),
             |read| documents.push(read),
         );
+        round
+            .inspect(|round| documents.iter().flat_map(|read| &read.1).for_each(|document| round.carry_over(document)));
         let tasks: Vec<Task> = documents.iter().flat_map(|(name, document)| tasks(name, document, output)).collect();
         let claims = tasks.iter().filter(|task| matches!(task, Task::Decide(..))).count();
         output.expect_steps(claims);
@@ -175,19 +206,14 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
             Task::Fail(failure) => Done::Failed(failure),
             Task::Note(ref note) => Done::Noted(note.clone()),
             Task::Decide(file, statement) => {
-                let claim = statement.claim();
-                let lacked_memory = |result: &Result<Outcome, _>| {
-                    result
-                        .as_ref()
-                        .is_ok_and(|outcome| matches!(outcome.verdict(), Verdict::Unknown(Reason::Memory(_))))
-                };
-                let decide = if arguments.certificate.is_some() { Checker::certify } else { Checker::check };
-                let decide = |time, memory| {
+                let checker = |time, memory| {
                     let checker = output.watching(arguments.search.checker().timeout(time).memory(memory));
-                    decide(&checker, &claim, statement.theory())
+                    round.into_iter().fold(checker, |checker, round| round.stopping(checker))
                 };
-                match scheduler.share(claims, decide, lacked_memory) {
+                let known = round.and_then(|round| round.known(statement));
+                match known.map_or_else(|| decide(arguments, statement, checker, (&scheduler, claims)), Ok) {
                     Ok(outcome) => {
+                        round.inspect(|round| round.remember(&outcome));
                         let text = render::report(output, &arguments.report(&outcome).file(file));
                         Done::Decided { text, line: statement.line(), outcome: Box::new(outcome) }
                     }
@@ -195,10 +221,16 @@ pub fn run(arguments: &Check, output: &Output) -> Result<Status, Failure> {
                 }
             }
         };
-        scheduler.run(&tasks, claims, work, |done| results.deliver(done));
+        scheduler.run(&tasks, claims, work, |done| {
+            if !round.is_some_and(Round::is_outdated) {
+                results.deliver(done);
+            }
+        });
     }
     output.end_progress();
-    if let Some(summary) = results.tally.summary(started.elapsed()).filter(|_| !output.json) {
+    if let Some(summary) =
+        results.tally.summary(started.elapsed()).filter(|_| !output.json && !round.is_some_and(Round::is_outdated))
+    {
         output.print(&format!("\n{}", render::lines(output, &[summary])));
     }
     results.certificate.map_or(Ok(()), Certificate::finish).map(|()| results.status)

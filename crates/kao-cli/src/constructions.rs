@@ -160,7 +160,7 @@ pub fn closure(arguments: &Closure, output: &Output) -> Result<Status, Failure> 
         return Err(Failure::new(
             "",
             format!("the closure is a construction of kao, not of {theory}"),
-            "use a term without `||`, and no other theory",
+            "use a term without variables or `||`, and no other theory",
         ));
     }
     let labels = if arguments.atomic { Labels::Atoms } else { Labels::Propositions };

@@ -7,6 +7,7 @@ use kao_syntax::{Excerpt, Span, printable};
 use unicode_width::UnicodeWidthStr;
 
 use crate::status::Status;
+use crate::wrap::fitted;
 
 const ERROR: Style = AnsiColor::Red.on_default().bold();
 const MARK: Style = AnsiColor::Magenta.on_default().bold();
@@ -56,24 +57,39 @@ impl Failure {
         Failure { status, ..error.all().map(one).collect() }
     }
 
-    pub fn render(&self, colour: bool) -> String {
+    pub fn render(&self, colour: bool, width: Option<usize>) -> String {
         let paint = |style: Style, text: &str| if colour { format!("{style}{text}{style:#}") } else { text.into() };
         let mut text = String::new();
         for Mistake { message, help, place } in &self.mistakes {
-            _ = writeln!(text, "{} {message}", paint(ERROR, "error:"));
+            text += &fitted(format!("{} {message}\n", paint(ERROR, "error:")), width);
             if let Some((input, Excerpt { line, column, text: source, mark, .. })) = place {
                 let margin = " ".repeat(line.to_string().len() + 2);
+                let (source, mark) =
+                    window(source, *mark, width.map_or(usize::MAX, |width| width.saturating_sub(margin.len() + 2)));
                 let (before, marked) = (source[..mark.start].width(), source[mark.start..mark.end].width());
                 let underline = paint(MARK, &if marked == 0 { "▲".into() } else { "─".repeat(marked) });
                 _ = writeln!(text, "{margin}╭─[{}]", paint(HINT, &format!("{input}:{line}:{column}")));
                 _ = writeln!(text, " {line} │ {source}\n{margin}· {}{underline}\n{margin}╰────", " ".repeat(before));
             }
             if !help.is_empty() {
-                _ = writeln!(text, "  {} {help}", paint(HINT, "help:"));
+                text += &fitted(format!("  {} {help}\n", paint(HINT, "help:")), width);
             }
         }
         text
     }
+}
+
+/// As much of `source` around `mark` as fits in `width` columns, and where the mark is in that.
+fn window(source: &str, mark: Span, width: usize) -> (String, Span) {
+    if source.width() <= width {
+        return (source.into(), mark);
+    }
+    let starts = || source.char_indices().map(|(at, _)| at).chain([source.len()]);
+    let start = starts().find(|&at| at >= mark.start || source[at..mark.start].width() <= width / 3).unwrap_or(0);
+    let end = starts().rfind(|&at| at <= start || source[start..at].width() + 2 <= width).unwrap_or(start);
+    let (before, after) = (if start > 0 { "…" } else { "" }, if end < source.len() { "…" } else { "" });
+    let moved = |at: usize| before.len() + at.min(end) - start;
+    (format!("{before}{}{after}", &source[start..end]), Span::new(moved(mark.start), moved(mark.end)))
 }
 
 /// The faults of one input, in order.

@@ -8,6 +8,7 @@ mod constructions;
 mod diagnostic;
 mod diff;
 mod input;
+mod lsp;
 mod manual;
 mod memory;
 mod nfa;
@@ -18,6 +19,8 @@ mod render;
 mod schedule;
 mod status;
 mod verify;
+mod watch;
+mod wrap;
 
 use std::process::ExitCode;
 
@@ -42,6 +45,7 @@ fn main() -> ExitCode {
         Command::Nfa(nfa) => nfa::run(nfa, &output),
         Command::Diff(diff) => diff::run(diff, &output),
         Command::Completions { shell } => Ok(manual::completions(*shell, &output)),
+        Command::Lsp(lsp) => lsp::run(lsp),
         Command::Man => manual::page(&output),
         Command::Verify(verify) => verify::run(verify, &output),
     };

@@ -27,6 +27,11 @@ pub fn prepare(limit: usize) -> usize {
     limit
 }
 
+/// Has large blocks go back to the system when they are freed, as a process that runs all day needs.
+pub fn return_freed_blocks() {
+    system::keep_little(0, false);
+}
+
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod system {
     /// Under a larger limit, what the allocator keeps is a small part of it, and saves time.

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use kao::{Algorithm, Checker, Reader, Theory};
 
@@ -104,7 +104,8 @@ impl Search {
 }
 
 fn theory() -> impl TypedValueParser<Value = Theory> {
-    PossibleValuesParser::new(Theory::ALL.iter().chain([&Theory::Sc]).map(|theory| theory.name()))
+    let described = |theory: &Theory| PossibleValue::new(theory.name()).help(theory.purpose());
+    PossibleValuesParser::new(Theory::ALL.iter().chain([&Theory::Sc]).map(described))
         .try_map(|name| name.parse::<Theory>())
 }
 

@@ -12,6 +12,7 @@ use serde::Serialize;
 
 use crate::diagnostic::Failure;
 use crate::status::Status;
+use crate::wrap::{Stream, fitted, width_of};
 
 /// What a shell reports for a program that a closed pipe has ended.
 const CLOSED_PIPE: i32 = 141;
@@ -24,6 +25,8 @@ const TICK: Duration = Duration::from_millis(120);
 
 pub struct Output {
     pub json: bool,
+    /// The columns that text may take, if there is a limit.
+    pub width: Option<usize>,
     colour: bool,
     colour_errors: bool,
     /// Made on first use, and only for a terminal. The flag says that the work is over.
@@ -35,7 +38,7 @@ impl Output {
         let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let (colour, colour_errors) = (wanted && io::stdout().is_terminal(), wanted && io::stderr().is_terminal());
-        Output { json, colour, colour_errors, progress: OnceLock::new() }
+        Output { json, width: width_of(Stream::Output), colour, colour_errors, progress: OnceLock::new() }
     }
 
     pub fn paint(&self, style: Style, text: impl Display) -> String {
@@ -44,6 +47,11 @@ impl Output {
 
     pub fn add_painted(&self, text: &mut String, style: Style, part: &str) {
         if self.colour { *text += &self.paint(style, part) } else { *text += part }
+    }
+
+    /// `text` for a person, within the width.
+    pub fn fitted(&self, text: String) -> String {
+        fitted(text, self.width)
     }
 
     /// Writes to standard output. If that has been closed, nobody wants the rest of the work.
@@ -72,8 +80,15 @@ impl Output {
         if self.json { self.remark(text) } else { self.print(text) }
     }
 
+    /// Starts a new page, if a person is reading on a terminal.
+    pub fn clear_screen(&self) {
+        if !self.json && io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
+            self.print("\x1b[2J\x1b[H");
+        }
+    }
+
     pub fn fail(&self, failure: &Failure) -> Status {
-        self.remark(&failure.render(self.colour_errors));
+        self.remark(&failure.render(self.colour_errors, width_of(Stream::Errors)));
         failure.status
     }
 

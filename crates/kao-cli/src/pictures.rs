@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use kao::Counterexample;
+use kao::Outcome;
 
 use crate::diagnostic::Failure;
 use crate::input;
@@ -27,15 +27,15 @@ impl<'a> Pictures<'a> {
         }
     }
 
-    pub fn add(&mut self, counterexample: &Counterexample, output: &Output) -> Result<(), Failure> {
+    /// Draws the counterexample or the hang of `outcome`, if it has one.
+    pub fn add(&mut self, outcome: &Outcome, output: &Output) -> Result<(), Failure> {
+        let Some(text) = (if self.is_svg { outcome.to_svg() } else { outcome.to_dot().map(Ok) }) else { return Ok(()) };
         self.count += 1;
         let mut name = self.first.file_stem().unwrap_or_default().to_owned();
         name.push(if self.count > 1 { format!("-{}.", self.count) } else { ".".into() });
         name.push(self.first.extension().unwrap_or_default());
         let path = self.first.with_file_name(name);
         let name = input::name(&path);
-        let (trace, observables) = (counterexample.trace(), counterexample.observables());
-        let text = if self.is_svg { trace.to_svg(observables) } else { Ok(trace.to_dot(observables)) };
         let written = std::fs::write(&path, text.map_err(|error| Failure::of(&name, &error))?);
         written.map_err(|error| Failure::new(&name, format!("cannot be written: {error}"), ""))?;
         output.tell(&format!("{INDENT}drawn in {}\n", printable(&name)));

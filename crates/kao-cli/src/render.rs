@@ -22,7 +22,8 @@ pub fn style(status: Status) -> Style {
     colour.on_default().bold()
 }
 
-fn add_line(text: &mut String, output: &Output, line: &Line) {
+fn add_line(text: &mut String, output: &Output, line: &Line, indent: &str) {
+    *text += indent;
     for (tone, part) in line.parts() {
         let style = match tone {
             Tone::Strong => STRONG,
@@ -40,8 +41,8 @@ fn add_line(text: &mut String, output: &Output, line: &Line) {
 
 pub fn lines(output: &Output, lines: &[Line]) -> String {
     let mut text = String::new();
-    lines.iter().for_each(|line| add_line(&mut text, output, line));
-    text
+    lines.iter().for_each(|line| add_line(&mut text, output, line, ""));
+    output.fitted(text)
 }
 
 /// A verdict and the lines under it, or its line of JSON.
@@ -50,10 +51,9 @@ pub fn report(output: &Output, report: &Report) -> String {
         return json_line(report);
     }
     let mut text = String::new();
-    add_line(&mut text, output, &report.heading());
+    add_line(&mut text, output, &output.width.map_or(*report, |width| report.width(width)).heading(), "");
     for line in report.lines() {
-        text += INDENT;
-        add_line(&mut text, output, &line);
+        add_line(&mut text, output, &line, INDENT);
     }
-    text
+    output.fitted(text)
 }

@@ -137,6 +137,6 @@ fn report(output: &Output, file: &str, finding: &Finding) -> Status {
         None if status == Status::Expected => format!("  {verdict}\n"),
         None => format!("  {verdict}, which is not what the file expects\n"),
     };
-    output.print(&text);
+    output.print(&output.fitted(text));
     status
 }

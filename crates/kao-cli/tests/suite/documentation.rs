@@ -110,8 +110,20 @@ fn links_between_pages_lead_somewhere() {
 #[test]
 fn help_completions_and_the_manual_know_every_command() {
     let (help, manual) = (kao(&["--help"]).out, kao(&["man"]).out);
-    let commands =
-        ["check", "compare", "derive", "closure", "automaton", "traces", "verify", "nfa", "diff", "completions", "man"];
+    let commands = [
+        "check",
+        "compare",
+        "derive",
+        "closure",
+        "automaton",
+        "traces",
+        "verify",
+        "nfa",
+        "diff",
+        "lsp",
+        "completions",
+        "man",
+    ];
     for name in commands {
         assert!(
             help.contains(&format!("  {name} ")) && manual.contains(&format!(".SH \"KAO {}\"", name.to_uppercase())),

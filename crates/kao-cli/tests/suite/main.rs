@@ -5,6 +5,8 @@ mod constructions;
 mod diff;
 mod documentation;
 mod limits;
+mod terminal;
+mod variables;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -18,7 +20,7 @@ fn root() -> PathBuf {
 
 fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kao"));
-    command.args(arguments).current_dir(root());
+    command.args(arguments).current_dir(root()).env_remove("COLUMNS");
     command
 }
 
