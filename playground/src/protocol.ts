@@ -29,6 +29,7 @@ export interface Outcome {
   report: {
     verdict: "holds" | "fails" | "unknown";
     warnings?: string[];
+    counterexample?: { model?: { states: number } };
     explanation: { standing: "expected" | "unknown" | "unexpected"; lines: Line[] };
   };
   picture: Picture | null;

@@ -6,6 +6,8 @@ const TITLES: Record<string, string> = {
   tour: "First steps",
   hoare: "A Hoare proof",
   optimisations: "Compiler optimisations",
+  hypotheses: "Any hypothesis",
+  appendix: "Between tests and observations",
   antinomy: "Tests and threads",
   threads: "Rewriting concurrent code",
 };

@@ -58,7 +58,10 @@ export function verdict(claim: Claim, outcome: Outcome | undefined): HTMLElement
   const { report, picture: drawn } = outcome;
   const heading = element("p", "", badge(markOf(outcome)), ` in ${claim.theory}`);
   const lines = element("div", "lines", ...report.explanation.lines.map(line));
-  return drawn ? [heading, lines, picture(drawn, "The events of the trace, in their order")] : [heading, lines];
+  const caption = report.counterexample?.model
+    ? "The model: the trace leads from the entering arrow to the double border"
+    : "The events of the trace, in their order";
+  return drawn ? [heading, lines, picture(drawn, caption)] : [heading, lines];
 }
 
 export function table(rows: Row[]): HTMLElement {

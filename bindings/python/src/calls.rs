@@ -190,9 +190,12 @@ impl Session {
     }
 }
 
-/// A trace, given as JSON, as an SVG picture unless it is too large.
+/// A trace or a model, given as JSON, as an SVG picture unless it is too large.
 #[pyfunction]
-pub fn draw(trace: &str, observables: Vec<String>) -> Option<String> {
+pub fn draw(json: &str, observables: Vec<String>) -> Option<String> {
     let observables: Vec<Arc<str>> = observables.into_iter().map(Arc::from).collect();
-    serde_json::from_str::<Trace>(trace).ok()?.to_svg(&observables).ok()
+    match serde_json::from_str::<Trace>(json) {
+        Ok(trace) => trace.to_svg(&observables).ok(),
+        Err(_) => serde_json::from_str::<kao::Model>(json).ok()?.to_svg(&observables).ok(),
+    }
 }

@@ -156,3 +156,14 @@ def test_the_batch_example_runs():
 def test_the_documentation_shows_what_happens():
     for found in (doctest.testmod(kao), doctest.testfile(str(HERE / "../../../docs/python.md"), module_relative=False)):
         assert found.attempted > 0 and found.failed == 0
+
+
+def test_hypotheses_are_named_and_a_model_is_drawn() -> None:
+    proved = kao.check("a; b; b = b; b; a given c <= a, a; b = b; a", "ka")
+    assert proved.used_hypotheses == ("a; b = b; a",)
+    found = kao.check("a; a <= a given a; b = b; a", "ka").counterexample
+    assert found is not None and found.model is not None
+    assert (found.model.states, found.model.json["letters"]) == (2, [{"action": "a", "pairs": [[0, 1], [1, 0]]}])
+    assert found.model.svg() == found._repr_svg_() != found.trace.svg()
+    assert "<svg" in (found.model.svg() or "")
+    assert pickle.loads(pickle.dumps(found)) == found

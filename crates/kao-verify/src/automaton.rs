@@ -13,7 +13,7 @@ use crate::limits::Limits;
 pub(crate) type State = u32;
 
 pub(crate) const ACCEPT: State = 0;
-const REJECT: State = 1;
+pub(crate) const REJECT: State = 1;
 
 /// The memory of a step, an entry of `known` or a task, while its table is being moved to a larger one.
 const ENTRY_BYTES: usize = 56;
@@ -57,6 +57,13 @@ impl Automaton {
 
     pub fn step(&self, state: State) -> &Step {
         &self.steps[state as usize]
+    }
+
+    /// A new state that goes nowhere.
+    pub fn blank(&mut self, limits: &Limits) -> Result<State> {
+        limits.hold(2 * ENTRY_BYTES)?;
+        self.steps.push(Step::Fork(Vec::new()));
+        State::try_from(self.steps.len() - 1).map_err(|_| Doubt::OutOfMemory)
     }
 
     /// The state of `root` followed by `next`.

@@ -51,6 +51,12 @@ pub(crate) struct Entry<'a> {
     pub counterexample: Option<Counterexample<'a>>,
     #[serde(borrow)]
     pub schedule: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub language: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub restated: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub derivations: Option<&'a RawValue>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -66,6 +72,8 @@ pub(crate) struct Counterexample<'a> {
     pub side: Side,
     #[serde(borrow)]
     pub trace: &'a RawValue,
+    #[serde(borrow)]
+    pub model: Option<&'a RawValue>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]

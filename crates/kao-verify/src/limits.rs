@@ -53,6 +53,13 @@ impl Limits {
         self.step(bytes).map(|()| self.held.set(self.held.get() + bytes))
     }
 
+    /// Runs `step`, none of whose memory outlives it.
+    pub fn passing<T>(&self, step: impl FnOnce() -> T) -> T {
+        let (held, result) = (self.held.get(), step());
+        self.held.set(held);
+        result
+    }
+
     /// The bytes that are not held.
     pub fn spare(&self) -> usize {
         self.memory - self.held.get()

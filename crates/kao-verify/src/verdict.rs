@@ -3,12 +3,15 @@
 use kao_syntax::{Claim, Document, Relation as Claimed, Statement, TermId, Terms, Theory, TraceKind, fingerprint};
 
 use crate::automaton::{ACCEPT, Automaton};
-use crate::certificate::{Certificate, Entry, Verdict};
+use crate::certificate::{Certificate, Counterexample, Entry, Verdict};
+use crate::derivation::{self, Derivation};
 use crate::doubt::{Doubt, Result, require};
 use crate::elimination::{eliminate, sides, with_sides};
 use crate::invariant::Invariant;
 use crate::limits::Limits;
+use crate::model::Model;
 use crate::relation::{Pair, Relation};
+use crate::restatement::Restatement;
 use crate::trace::Trace;
 use crate::{pomset, state, trace};
 
@@ -29,8 +32,26 @@ pub(crate) fn confirm(
         return state::confirm(&document.terms, &claims, theory, &entry, limits);
     }
     let mut terms = Terms::default();
-    let claims = with_sides(&claims, &terms.import(&document.terms, &sides(&claims)));
+    let mut claims = with_sides(&claims, &terms.import(&document.terms, &sides(&claims)));
     limits.hold(terms.bytes())?;
+    if let (Verdict::Holds, Some(derivations)) = (entry.verdict, entry.derivations) {
+        let derivations: Vec<Derivation> = limits.read(derivations.get(), "the list of derivations")?;
+        return derivation::check(&derivations, &mut terms, &claims, theory, limits).map(|()| true);
+    }
+    if let (Verdict::Fails, Some(found)) = (entry.verdict, &entry.counterexample)
+        && let Some(model) = found.model.or(entry.language)
+    {
+        let model = limits.read(model.get(), "the model")?;
+        return Check { terms: &terms, theory, limits }.countermodel(&claims, found, &model).map(|()| false);
+    }
+    if let Some(restated) = entry.restated {
+        limits.read::<Restatement>(restated.get(), "the restatement")?.apply(
+            &mut terms,
+            &mut claims,
+            theory,
+            limits,
+        )?;
+    }
     let eliminated = eliminate(&mut terms, &claims, theory, limits)?;
     if let (Verdict::Holds, Some(invariant), TraceKind::Words) = (entry.verdict, entry.invariant, TraceKind::of(theory))
     {
@@ -91,6 +112,15 @@ impl Check<'_> {
         let trace: Trace = self.limits.read(counterexample.trace.get(), "the trace")?;
         require(self.contains(has, &trace)?, || "the side that is said to have the trace lacks it".into())?;
         require(!self.contains(lacks, &trace)?, || "the side that is said to lack the trace has it".into())
+    }
+
+    /// A claim fails under its hypotheses if, in a model of them, a trace of its smaller side leads
+    /// where the larger side does not.
+    fn countermodel(&self, claims: &[Claim], counterexample: &Counterexample, model: &Model) -> Result<()> {
+        let (has, lacks) = counterexample.side.smaller_and_larger(claims[0])?;
+        let trace: Trace = self.limits.read(counterexample.trace.get(), "the trace")?;
+        model.check(self.terms, (&claims[1..], self.theory), &trace, lacks, self.limits)?;
+        require(self.contains(has, &trace)?, || "the side that is said to have the trace lacks it".into())
     }
 
     fn contains(&self, term: TermId, trace: &Trace) -> Result<bool> {

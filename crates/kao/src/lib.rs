@@ -46,8 +46,8 @@ pub use kao_engine::base::{Reason, Side};
 pub use kao_engine::decide::Algorithm;
 pub use kao_syntax::{Notation, Theory};
 pub use model::{
-    Claim, Comparison, Counterexample, Document, Draft, Error, Fix, Location, Order, Outcome, Proposition, Statement,
-    Term, Trace, Undeclared, Value, Values, Verdict, Verdicts,
+    Claim, Comparison, Counterexample, Document, Draft, Error, Fix, Location, Model, Order, Outcome, Proposition,
+    Statement, Term, Trace, Undeclared, Value, Values, Verdict, Verdicts,
 };
 pub use paper::{
     Automaton, Bisimulation, Continuation, Derivation, Examined, Form, Labels, LinearSystem, MissingContraction,

@@ -87,7 +87,7 @@ fn picture(svg: Result<String, Error>) -> Value {
 
 fn check(checker: &Checker, statement: Statement) -> Result<Value, Error> {
     let outcome = checker.check(&statement.claim(), statement.theory())?;
-    let drawn = outcome.counterexample().map(|found| picture(found.trace().to_svg(found.observables())));
+    let drawn = outcome.to_svg().map(picture);
     Ok(json!({"report": Report::new(&outcome).explained(true), "picture": drawn}))
 }
 

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from kao._kao import VERSION, Claim, Session, Term
 from kao._reports import read_comparison, read_result
 from kao.errors import InputError, KaoError, LimitError, UnknownError
-from kao.results import Automaton, Comparison, Counterexample, Derivation, Result, Trace, Undeclared
+from kao.results import Automaton, Comparison, Counterexample, Derivation, Model, Result, Trace, Undeclared
 
 __all__ = [
     "Automaton",
@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "KaoError",
     "LimitError",
+    "Model",
     "Result",
     "Term",
     "Trace",

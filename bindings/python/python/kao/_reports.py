@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from kao.results import Comparison, Counterexample, Result, Trace, Undeclared
+from kao.results import Comparison, Counterexample, Model, Result, Trace, Undeclared
 
 _Json = dict[str, Any]
 
@@ -28,7 +28,10 @@ def read_result(report: _Json) -> Result:
     lines = _text([*explanation["notes"], explanation["heading"]]) + _text(explanation["lines"], "  ")
     values["explanation"] = "\n".join(lines)
     if found := report.get("counterexample"):
-        values["counterexample"] = Counterexample(found["side"], _trace(found["trace"], explanation["counterexample"]))
+        trace = _trace(found["trace"], explanation["counterexample"])
+        model = found.get("model")
+        shown = model and Model(model["states"], model["from"], model["to"], model, trace.observables)
+        values["counterexample"] = Counterexample(found["side"], trace, shown)
     return Result(**values)
 
 

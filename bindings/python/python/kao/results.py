@@ -27,17 +27,40 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Model:
+    """Relations on `states` in which the hypotheses are true. `json` is as in the command line's JSON.
+
+    The counterexample's trace leads from `start` to `end`, and no trace of the other side does.
+    """
+
+    states: int
+    start: int
+    end: int
+    json: dict[str, Any] = field(repr=False, hash=False)
+    observables: list[str] = field(repr=False, hash=False)
+
+    def svg(self) -> str | None:
+        """The states and relations as a picture, or None if there are too many."""
+        return draw(json.dumps(self.json), self.observables)
+
+    _repr_svg_ = svg
+
+
+@dataclass(frozen=True)
 class Counterexample:
     """A trace that `side` has and the other side lacks."""
 
     side: Literal["left", "right"]
     trace: Trace
+    model: Model | None = None
+    """Under hypotheses without an exact method, a model of them that tells the sides apart."""
 
     def __str__(self) -> str:
-        return f"only the {self.side} side has {self.trace}"
+        where = f", in a model with {self.model.states} state{'s' * (self.model.states > 1)}" if self.model else ""
+        return f"only the {self.side} side has {self.trace}{where}"
 
     def _repr_svg_(self) -> str | None:
-        return self.trace.svg()
+        return (self.model or self.trace).svg()
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,6 +108,10 @@ class Result:
     """'fails' for a `refute`."""
     explanation: str = field(default="", compare=False)
     """What the command line prints, with the run that tells a counterexample."""
+    used_hypotheses: tuple[str, ...] | None = None
+    """For a claim that holds under hypotheses, some that are enough."""
+    tried: dict[str, int] | None = field(default=None, compare=False)
+    """For a claim left open under hypotheses, the `traces` derived and the `states` with which there is no model."""
 
     @property
     def holds(self) -> bool:

@@ -16,7 +16,7 @@ pub enum Reason {
     Memory(usize),
     /// The checker's interrupt asked to stop.
     Interrupted,
-    /// The claim fails without this hypothesis, which has no form that can be used in its theory.
+    /// This hypothesis has no exact method in its theory, and the other methods have given up.
     Hypothesis(String),
     /// The question is beyond the procedure, as the text explains.
     Unsupported(String),
@@ -49,7 +49,7 @@ impl fmt::Display for Reason {
             }
             Reason::Interrupted => f.write_str("the search was interrupted"),
             Reason::Hypothesis(text) => {
-                write!(f, "the hypothesis `{text}` cannot be used in full, and the claim fails without it")
+                write!(f, "there is no exact method for the hypothesis `{text}`, and the claim fails without it")
             }
             Reason::Unsupported(text) => f.write_str(text),
             Reason::Fault => f.write_str("a counterexample did not survive its replay; please report this bug in kao"),

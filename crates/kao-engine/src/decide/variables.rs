@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use kao_syntax::{Claim, Places, Spot, TermId};
 
-use super::hypotheses::{Usage, eliminate, hypothesis_text};
+use super::hypotheses::{Usage, eliminate, hypothesis_text, narrow};
 use super::job::Job;
 use super::settings::Wanted;
 use super::state::{self, Finding, StateQuestion};
@@ -27,6 +27,21 @@ pub(super) fn decide_with_variables(
     is_triple: bool,
     placed: Placed,
 ) -> Work<(Finding, Usage)> {
+    let (finding, mut usage) = decide_eliminated(job, hypotheses, is_triple, placed)?;
+    if matches!(finding, Finding::Holds { .. }) && !hypotheses.is_empty() && job.effort.wanted != Wanted::Verdict {
+        let mut used: Vec<usize> = (0..hypotheses.len()).collect();
+        narrow(&mut used, job.effort.budget, |fewer| {
+            let (job, some) =
+                (Job { effort: job.effort.for_verdict(), ..job }, fewer.iter().map(|&index| hypotheses[index]));
+            let (finding, _) = decide_eliminated(job, &some.collect::<Vec<_>>(), is_triple, placed)?;
+            Ok(matches!(finding, Finding::Holds { .. }).then(|| fewer.to_vec()))
+        });
+        usage.note_used(job.terms, hypotheses, &used);
+    }
+    Ok((finding, usage))
+}
+
+fn decide_eliminated(job: Job, hypotheses: &[Claim], is_triple: bool, placed: Placed) -> Work<(Finding, Usage)> {
     let (Placed { places, mut sides }, budget) = (placed, job.effort.budget);
     let (mut terms, mut excused, mut usage) = (Cow::Borrowed(job.terms), None, Usage::default());
     if !hypotheses.is_empty() {

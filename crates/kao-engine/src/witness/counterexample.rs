@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::model::Model;
 use crate::base::{Side, Trace};
 
 /// A trace that one side has and the other lacks.
@@ -15,4 +16,6 @@ pub struct Counterexample {
     pub observables: Vec<Arc<str>>,
     /// For a word, the index of the first letter that the other side cannot follow.
     pub parting: Option<usize>,
+    /// Under hypotheses without an exact form, the model in which the trace is one that the other side lacks.
+    pub model: Option<Model>,
 }

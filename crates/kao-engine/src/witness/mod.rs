@@ -3,6 +3,7 @@
 mod control;
 mod counterexample;
 mod graph_replay;
+mod model;
 mod pomset_fit;
 mod pomset_replay;
 mod replay;
@@ -15,6 +16,8 @@ mod word;
 pub use control::Branch;
 pub use counterexample::Counterexample;
 pub(crate) use graph_replay::graph_accepts;
+pub(crate) use model::{Evaluation, MAX_STATES, members};
+pub use model::{Goal, Model};
 pub use pomset_replay::PomsetReplay;
 pub use replay::Replay;
 pub(crate) use word::Word;

@@ -106,7 +106,7 @@ impl Word {
         let mut observables = alphabet.observables.clone();
         observables.sort_unstable();
         let observables = observables.into_iter().map(text).collect();
-        Counterexample { side: self.side, trace: Trace::Seq(events), observables, parting }
+        Counterexample { side: self.side, trace: Trace::Seq(events), observables, parting, model: None }
     }
 }
 

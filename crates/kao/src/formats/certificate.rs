@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use kao_engine::decide::Inclusion;
+use kao_engine::decide::hypotheses::{Derivation, Restatement};
 use kao_engine::search::{Invariant, Reading};
 use serde::Serialize;
 
-use crate::model::{Counterexample, Outcome};
+use crate::model::{Counterexample, Language, Outcome};
 
 #[derive(Serialize)]
 struct Entry<'a> {
@@ -25,6 +26,12 @@ struct Entry<'a> {
     counterexample: Option<Cow<'a, Counterexample>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     schedule: Option<Vec<Vec<u32>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    language: Option<&'a Language>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restated: Option<&'a Restatement>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    derivations: &'a [Derivation],
 }
 
 /// Writes a certificate, which `kao verify` confirms without trusting this library.
@@ -76,6 +83,9 @@ impl<W: Write> CertificateWriter<W> {
             invariant,
             counterexample: outcome.counterexample().map(Counterexample::unframed),
             schedule: outcome.counterexample().and_then(Counterexample::schedule),
+            language: outcome.counterexample().and_then(|found| found.language.as_deref()),
+            restated: outcome.usage.restatement.as_ref(),
+            derivations: &outcome.usage.derivations,
         };
         serde_json::to_writer(&mut self.writer, &entry)?;
         self.entries += 1;

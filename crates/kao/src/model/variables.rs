@@ -17,6 +17,8 @@ impl Counterexample {
     fn of_witness(witness: Witness, theory: Theory) -> Counterexample {
         let observables = witness.slots.all().iter().filter(|slot| slot.scope == Scope::Observable);
         Counterexample {
+            model: None,
+            language: None,
             side: witness.side,
             trace: Trace::of_behaviour(&witness.run.behaviour, &witness.slots, theory.has_tests()),
             observables: observables.map(|slot| slot.name.clone()).collect(),

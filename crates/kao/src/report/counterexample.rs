@@ -3,6 +3,7 @@
 use kao_engine::base::Side;
 use serde::Serialize;
 
+use super::hypotheses;
 use super::line::{Line, Tone};
 use super::story::Story;
 use super::variables::{self, Tale};
@@ -39,6 +40,9 @@ pub(super) fn lines(outcome: &Outcome, found: &Counterexample) -> Vec<Line> {
         return variables::counterexample_lines(outcome, found, witness);
     }
     let (side, shown) = (found.side(), trace(found));
+    if let Some(lines) = hypotheses::on_counterexample(found, &shown) {
+        return lines;
+    }
     let is_triple = outcome.claim.as_ref().is_some_and(|claim| claim.is_triple);
     let has_sets = found.observables().len() > MAX_SPELLED_OBSERVABLES && shown.contains('{');
     let lead = match is_triple {

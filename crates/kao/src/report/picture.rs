@@ -6,6 +6,11 @@ use crate::model::{Error, Outcome};
 
 impl Outcome {
     fn drawing(&self) -> Option<Drawing> {
+        if let Some(found) = self.counterexample()
+            && let Some(model) = found.model()
+        {
+            return Some(model.drawing(found.observables()));
+        }
         let found = self.counterexample().or(self.hang())?;
         let Some(tale) = Tale::new(self, found).filter(Tale::has_steps) else {
             return Some(found.trace().drawing(found.observables()));

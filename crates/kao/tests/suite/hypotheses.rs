@@ -111,12 +111,17 @@ fn the_eliminations_of_kat_are_sound_in_relations_and_lose_nothing() {
 }
 
 #[test]
-fn a_hypothesis_that_cannot_be_used_never_gives_fails() {
+fn a_hypothesis_without_an_exact_form_gives_fails_only_with_a_model() {
     for (theory, hypothesis) in
         [(Theory::Ka, "a; b = b; a"), (Theory::Kao, "p; a = a; p"), (Theory::Kat, "a <= b"), (Theory::Ckao, "a; b = 0")]
     {
         let check = |text: &str| Checker::new().check(&claim(&format!("{text} given {hypothesis}")), theory).unwrap();
-        assert_eq!(check("a = c").verdict(), &Verdict::Unknown(Reason::Hypothesis(hypothesis.into())));
+        match check("a = c").verdict() {
+            Verdict::Fails(found) => assert!(found.model().is_some() && !theory.is_concurrent()),
+            other => {
+                assert_eq!((other, theory), (&Verdict::Unknown(Reason::Hypothesis(hypothesis.into())), Theory::Ckao))
+            }
+        }
         let outcome = check("a* = a*; a*");
         assert!(outcome.holds() && (theory.is_concurrent() || outcome.unused_hypotheses() == [hypothesis]));
     }
@@ -130,6 +135,9 @@ fn a_hypothesis_that_cannot_be_used_never_gives_fails() {
 fn contradictory_hypotheses_are_pointed_out() {
     let is_vacuous = |text, theory| decide(&claim(text), theory, ALGORITHMS[0]).is_vacuous();
     assert!(is_vacuous("a = b given p = 0, !p = 0", Theory::Kat) && is_vacuous("a = b given a* = 0", Theory::Ka));
+    assert!(
+        is_vacuous("a = b given 1 <= c, c <= 0", Theory::Ka) && !is_vacuous("a = 0 given a <= c, c <= 0", Theory::Ka)
+    );
     assert!(!is_vacuous("p; a = 0 given p = 0", Theory::Kat) && !is_vacuous("p = 0 given p = 0, !p = 0", Theory::Kao));
 }
 
@@ -144,6 +152,6 @@ fn the_sides_part_where_the_written_side_cannot_follow() {
 #[test]
 fn a_hypothesis_that_only_kat_can_use_is_pointed_out() {
     let holds_in = |text| Checker::new().check(&claim(text), Theory::Kao).unwrap().holds_in();
-    assert_eq!(holds_in("p; a; a = a; a; p given p; a = a; p"), Some(Theory::Kat));
+    assert_eq!(holds_in("!p; a = a; !p given p; a = a; p"), Some(Theory::Kat));
     assert_eq!(holds_in("p; a; b = a; b; p given p; a = a; p"), None);
 }

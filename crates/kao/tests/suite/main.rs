@@ -9,6 +9,7 @@ mod generate;
 mod hypotheses;
 mod limits;
 mod mata;
+mod models;
 mod paper;
 mod pomsets;
 mod report;

@@ -69,7 +69,13 @@ pub(in crate::decide) fn decide(job: Job) -> Work<Evidence> {
     let separates = |trace: &Trace| separates(trace, pomset::events(trace).len() <= FEW_EVENTS);
     let work = SHRINK_WORK + LAST_TURN.min(SHRINK_FACTOR * (budget.work() - before));
     let trace = pomset::presented(shrink(trace, separates, work, budget)?);
-    Ok(Evidence::Refuted(Counterexample { side, trace, observables: prover.terms.observables(&sides), parting: None }))
+    Ok(Evidence::Refuted(Counterexample {
+        side,
+        trace,
+        observables: prover.terms.observables(&sides),
+        parting: None,
+        model: None,
+    }))
 }
 
 /// Takes from `trace` what it can lose and still `separate` the sides, as far as `work` goes.

@@ -47,6 +47,7 @@ pub fn eliminate(job: Job, hypotheses: &[Claim]) -> Work<Eliminated> {
     let (has_tests, budget, mut terms) = (job.theory.has_tests(), job.effort.budget, Terms::default());
     let parts = [job.claim].into_iter().chain(hypotheses.iter().copied());
     let mut sides = terms.import(job.terms, &parts.flat_map(|part| [part.left, part.right]).collect::<Vec<_>>());
+    budget.spend(20 * terms.count())?;
     let mut work = Elimination { terms, has_tests, budget, zeros: Vec::new(), idle: Vec::new() };
     let (mut origins, mut rewriting, mut unused) = (Vec::new(), Vec::new(), Vec::new());
     let places =

@@ -8,6 +8,7 @@ use crate::decide::evidence::Evidence;
 use crate::decide::excluding::{Exclusion, decide_excluding};
 use crate::decide::job::{Decision, Job};
 use crate::decide::plain::decide_plain;
+use crate::decide::settings::Wanted;
 use crate::witness::Replay;
 
 /// The work for learning that the zeros leave no trace at all.
@@ -37,7 +38,7 @@ pub(super) fn decide(job: Job, eliminated: &mut Eliminated) -> Work<Exact> {
     let (mut decision, used_zeros) = decide_excluding(job, Exclusion { claim: sides, zeros: &eliminated.zeros })?;
     let mut is_vacuous = false;
     match (&mut decision.evidence, excluded) {
-        (Evidence::Proved(_), Some((_, excluded))) => {
+        (Evidence::Proved(_), Some((_, excluded))) if job.effort.wanted != Wanted::Verdict => {
             let claim = Claim { left: TermId::ONE, relation: Relation::AtMost, right: excluded };
             let nothing_is_left = || decide_plain(Job { claim, effort: job.effort.for_verdict(), ..job });
             is_vacuous =

@@ -1,11 +1,25 @@
 //! Claims under hypotheses.
+//!
+//! Those with an exact form are eliminated. For the others, saturation looks for a proof and a
+//! solver for a finite model, in turns.
 
 mod elimination;
 mod exact;
+mod models;
+mod needs;
+mod problem;
+mod restating;
+mod saturation;
+mod table;
+mod threads;
+mod turns;
 mod under;
 mod usage;
 
 pub use elimination::{Eliminated, eliminate};
+pub(crate) use needs::narrow;
+pub use restating::Restatement;
+pub use saturation::Derivation;
 pub use under::decide_under;
-pub(crate) use under::hypothesis_text;
-pub use usage::Usage;
+pub(crate) use usage::hypothesis_text;
+pub use usage::{Tried, Usage};

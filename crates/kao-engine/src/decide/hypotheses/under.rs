@@ -1,52 +1,241 @@
 //! The order in which the methods are tried on a claim with hypotheses.
+//!
+//! Elimination comes first. Its proof is final, and so is its counterexample if no hypothesis was
+//! left over. Otherwise the searches for a proof and a model start from the hypotheses as written.
 
-use kao_syntax::{Claim, Notation, Printer, Terms, Theory};
+use kao_syntax::{Claim, Relation, TermId, Theory};
 
-use super::elimination::eliminate;
+use super::elimination::{Eliminated, eliminate};
 use super::exact::{self, Exact};
-use super::usage::Usage;
-use crate::base::{Reason, Work};
+use super::needs::{narrow, relevant_zeros};
+use super::problem::Problem;
+use super::restating::{Restatement, restate, with_implications};
+use super::saturation::Derivation;
+use super::threads::rewrites;
+use super::turns::{Aim, Settled, Turns};
+use super::usage::{Usage, hypothesis_text};
+use crate::base::{Reason, Stop, Work};
 use crate::decide::evidence::Evidence;
 use crate::decide::job::{Decision, Job};
 use crate::decide::plain::decide_plain;
+use crate::decide::settings::Wanted;
 
-/// The work for learning that the hypotheses serve in KAT.
-const REMARK_WORK: u64 = 2_000_000;
+/// The work for a remark on a verdict: that the hypotheses are contradictory, or serve in KAT.
+const REMARK_WORK: u64 = 200_000;
 
-/// The most characters of a side of a hypothesis that are shown.
-const SHOWN_SIDE: usize = 100;
+/// With hypotheses left over, elimination has this much work before the searches start.
+const ELIMINATION_WORK: u64 = 20_000_000;
+
+/// In a concurrent theory nothing can refute, so each way to a proof ends after this much work.
+const CONCURRENT_WORK: u64 = 20_000_000;
 
 /// Decides the claim of `job` under `hypotheses`.
 pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
     if hypotheses.is_empty() {
         return Ok((decide_plain(job)?, Usage::default()));
     }
-    let (theory, budget, mut eliminated) = (job.theory, job.effort.budget, eliminate(job, hypotheses)?);
-    let Exact { mut decision, is_vacuous, used_zeros } = exact::decide(job, &mut eliminated)?;
-    drop(used_zeros);
-    // In the concurrent theories every hypothesis is used for proofs only.
-    if theory.is_concurrent() {
-        let matters = |&index: &usize| !decision.evidence.holds() && hypotheses[index].left != hypotheses[index].right;
-        eliminated.unused = (0..hypotheses.len()).filter(matters).collect();
-    }
-    let unused: Vec<String> =
-        eliminated.unused.iter().map(|&index| hypothesis_text(job.terms, hypotheses[index])).collect();
-    if let (Evidence::Refuted(_), Some(first)) = (&decision.evidence, unused.first()) {
-        decision = Evidence::Open(Reason::Hypothesis(first.clone())).into();
-        let with_tests =
-            || decide_under(Job { theory: Theory::Kat, effort: job.effort.for_verdict(), ..job }, hypotheses);
-        if theory == Theory::Kao
-            && matches!(budget.within(REMARK_WORK, with_tests), Ok(Some((found, _))) if found.evidence.holds())
-        {
-            decision.holds_in = Some(Theory::Kat);
+    let (case, mut usage) = (Case { job, hypotheses }, Usage::default());
+    let (mut eliminated, restatement) = case.eliminate()?;
+    let is_exact = if job.theory.is_concurrent() {
+        hypotheses.iter().all(|claim| claim.left == claim.right)
+    } else {
+        eliminated.unused.is_empty()
+    };
+    let work = if is_exact || job.theory.is_concurrent() { u64::MAX } else { ELIMINATION_WORK };
+    let decision = match job.effort.budget.at_most(work, || exact::decide(job, &mut eliminated))? {
+        Some(exact) if is_exact || exact.decision.evidence.holds() => {
+            case.conclude(exact, &eliminated, restatement, &mut usage)
         }
-    }
-    Ok((decision, Usage { unused, is_vacuous }))
+        Some(exact) if job.theory.is_concurrent() => case.among_threads(exact.decision, &mut usage)?,
+        exact => case.search(exact, eliminated, restatement, &mut usage)?,
+    };
+    Ok((decision, usage))
 }
 
-/// A hypothesis as it is named in a report.
-pub(crate) fn hypothesis_text(terms: &Terms, Claim { left, relation, right }: Claim) -> String {
-    let show =
-        |term| Printer::new(terms, term, Notation::Ascii).limited(SHOWN_SIDE).unwrap_or_else(|start| start + "…");
-    format!("{} {} {}", show(left), relation.symbol(), show(right))
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    job: Job<'a>,
+    hypotheses: &'a [Claim],
+}
+
+impl Case<'_> {
+    fn some(&self, indices: &[usize]) -> Vec<Claim> {
+        indices.iter().map(|&index| self.hypotheses[index]).collect()
+    }
+
+    fn texts(&self, indices: impl IntoIterator<Item = usize>) -> Vec<String> {
+        indices.into_iter().map(|index| hypothesis_text(self.job.terms, self.hypotheses[index])).collect()
+    }
+
+    fn wants_remarks(&self) -> bool {
+        self.job.effort.wanted != Wanted::Verdict
+    }
+
+    fn note_used(&self, used: &[usize], usage: &mut Usage) {
+        if self.wants_remarks() {
+            usage.note_used(self.job.terms, self.hypotheses, used);
+        }
+    }
+
+    /// Eliminates the hypotheses that have an exact form, as they are spelt or else by their meaning.
+    fn eliminate(&self) -> Work<(Eliminated, Option<Restatement>)> {
+        let (job, eliminated) = (self.job, eliminate(self.job, self.hypotheses)?);
+        if eliminated.unused.is_empty() || job.theory.is_concurrent() {
+            return Ok((eliminated, None));
+        }
+        let restated =
+            || restate(Problem::new(job, self.hypotheses.iter().copied())?, &eliminated.unused, job.effort.budget);
+        Ok(match job.effort.budget.within(u64::MAX, restated)?.flatten() {
+            Some((Problem { terms, claim, hypotheses, .. }, restatement)) => {
+                (eliminate(Job { terms: &terms, claim, ..job }, &hypotheses)?, Some(restatement))
+            }
+            None => (eliminated, None),
+        })
+    }
+
+    /// The decision of the elimination, which is final.
+    fn conclude(
+        &self,
+        exact: Exact,
+        eliminated: &Eliminated,
+        restatement: Option<Restatement>,
+        usage: &mut Usage,
+    ) -> Decision {
+        let Case { job, hypotheses } = *self;
+        if exact.decision.evidence.holds() && self.wants_remarks() {
+            let zeros = exact.used_zeros.unwrap_or_else(|| relevant_zeros(eliminated));
+            let sources = restatement.as_ref().map_or(Vec::new(), Restatement::sources);
+            let cited =
+                zeros.into_iter().map(|zero| eliminated.origins[zero]).chain(eliminated.rewriting.iter().copied());
+            let written =
+                |index: usize| index.checked_sub(hypotheses.len()).map_or(vec![index], |added| sources[added].to_vec());
+            let mut used = sorted(cited.flat_map(written));
+            narrow(&mut used, job.effort.budget, |fewer| {
+                let job = Job { effort: job.effort.for_verdict(), ..job };
+                let mut eliminated = Case { job, hypotheses: &self.some(fewer) }.eliminate()?.0;
+                Ok(exact::decide(job, &mut eliminated)?.decision.evidence.holds().then(|| fewer.to_vec()))
+            });
+            self.note_used(&used, usage);
+        }
+        if !job.theory.is_concurrent() {
+            usage.unused = self.texts(eliminated.unused.iter().copied().filter(|&index| index < hypotheses.len()));
+        }
+        (usage.is_vacuous, usage.restatement) = (exact.is_vacuous, restatement);
+        exact.decision
+    }
+
+    /// Lets the searches take turns, and with them the elimination if `exact` is not yet known.
+    fn search(
+        &self,
+        mut exact: Option<Exact>,
+        mut eliminated: Eliminated,
+        restatement: Option<Restatement>,
+        usage: &mut Usage,
+    ) -> Work<Decision> {
+        let (job, budget) = (self.job, self.job.effort.budget);
+        let problem = with_implications(Problem::new(job, self.hypotheses.iter().copied())?, budget)?;
+        let (mut turns, started) = (Turns::new(&problem, Aim::ProofOrModel, budget), budget.work());
+        if let Some(Exact { decision: Decision { evidence: Evidence::Refuted(found), .. }, .. }) = &exact {
+            turns.suspect(found.side, found.trace.clone());
+        }
+        let settled = loop {
+            let round = turns.round().and_then(|settled| {
+                if settled.is_none() && exact.is_none() && turns.turn() > ELIMINATION_WORK {
+                    exact = budget.within(turns.turn(), || exact::decide(job, &mut eliminated))?;
+                }
+                Ok(settled)
+            });
+            if let Some(exact) = exact.take_if(|exact| exact.decision.evidence.holds()) {
+                return Ok(self.conclude(exact, &eliminated, restatement, usage));
+            } else if let Some(settled) = round.transpose() {
+                break settled;
+            }
+        };
+        let (tried, work) = (turns.tried, budget.work() - started);
+        drop(turns);
+        let unused = || self.texts(eliminated.unused.iter().copied().filter(|&index| index < self.hypotheses.len()));
+        let reason = match settled {
+            Ok(Settled::Proved(derivations)) => return Ok(self.derived(derivations, work, usage)),
+            Ok(Settled::Refuted(found)) => return Ok(self.with_hint(Evidence::Refuted(found))),
+            Ok(Settled::Exhausted) => Reason::Hypothesis(unused().into_iter().next().unwrap_or_default()),
+            Err(stop @ (Stop::Time | Stop::Memory | Stop::Interrupted)) => budget.reason(stop),
+            Err(stop) => return Err(stop),
+        };
+        (usage.unused, usage.tried) = (unused(), Some(tried));
+        Ok(self.with_hint(Evidence::Open(reason)))
+    }
+
+    /// The derivations of `claim` from the hypotheses at `indices`, if saturation finds them within `work`.
+    fn derive(&self, claim: Claim, indices: &[usize], work: u64) -> Work<Option<Vec<Derivation>>> {
+        let (problem, budget) = (Problem::new(Job { claim, ..self.job }, self.some(indices))?, self.job.effort.budget);
+        let problem = with_implications(problem, budget)?;
+        let Some(Settled::Proved(mut derivations)) =
+            budget.within(work, || Turns::new(&problem, Aim::Proof, budget).run())?
+        else {
+            return Ok(None);
+        };
+        derivations.iter_mut().for_each(|derivation| derivation.renumber(indices));
+        Ok(Some(derivations))
+    }
+
+    /// The decision for `derivations`, which took `work`, or for others that cite less.
+    fn derived(&self, mut derivations: Vec<Derivation>, work: u64, usage: &mut Usage) -> Decision {
+        let cited = |derivations: &[Derivation]| sorted(derivations.iter().flat_map(Derivation::cited));
+        let mut used = cited(&derivations);
+        if self.wants_remarks() {
+            narrow(&mut used, self.job.effort.budget, |fewer| {
+                let shorter = self.derive(self.job.claim, fewer, 2 * work)?;
+                Ok(shorter.map(|shorter| {
+                    derivations = shorter;
+                    cited(&derivations)
+                }))
+            });
+            let absurd = Claim { left: TermId::ONE, relation: Relation::AtMost, right: TermId::ZERO };
+            usage.is_vacuous = matches!(self.derive(absurd, &used, REMARK_WORK), Ok(Some(_)));
+        }
+        self.note_used(&used, usage);
+        usage.derivations = derivations;
+        Evidence::Proved(None).into()
+    }
+
+    /// In a concurrent theory, where elimination has come to `decision` and not to a proof.
+    fn among_threads(&self, decision: Decision, usage: &mut Usage) -> Work<Decision> {
+        let (job, budget) = (self.job, self.job.effort.budget);
+        let mut all: Vec<usize> = (0..self.hypotheses.len())
+            .filter(|&index| self.hypotheses[index].left != self.hypotheses[index].right)
+            .collect();
+        let by_rewriting = |indices: &[usize]| rewrites(&Problem::new(job, self.some(indices))?, job);
+        let started = budget.work();
+        if let Some(derivations) = self.derive(job.claim, &all, CONCURRENT_WORK)? {
+            return Ok(self.derived(derivations, budget.work() - started, usage));
+        } else if budget.within(CONCURRENT_WORK, || by_rewriting(&all))? == Some(true) {
+            if self.wants_remarks() {
+                narrow(&mut all, budget, |fewer| Ok(by_rewriting(fewer)?.then(|| fewer.to_vec())));
+            }
+            self.note_used(&all, usage);
+            return Ok(Evidence::Proved(None).into());
+        }
+        usage.unused = self.texts(all);
+        Ok(match decision.evidence {
+            Evidence::Refuted(_) => Evidence::Open(Reason::Hypothesis(usage.unused[0].clone())).into(),
+            Evidence::Proved(_) | Evidence::Open(_) => decision,
+        })
+    }
+
+    /// `evidence` against a claim in KAO, and whether the claim holds in KAT.
+    fn with_hint(&self, evidence: Evidence) -> Decision {
+        let job = Job { theory: Theory::Kat, effort: self.job.effort.for_verdict(), ..self.job };
+        let with_tests = || job.effort.budget.within(REMARK_WORK, || decide_under(job, self.hypotheses));
+        let holds = self.job.theory == Theory::Kao
+            && self.wants_remarks()
+            && matches!(with_tests(), Ok(Some((found, _))) if found.evidence.holds());
+        Decision { holds_in: holds.then_some(Theory::Kat), ..evidence.into() }
+    }
+}
+
+fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut indices: Vec<usize> = indices.collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
 }

@@ -1,5 +1,9 @@
 //! Good evidence is confirmed. Nearly everything else here is evidence that must not be.
 
+mod derivations;
+mod models;
+
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -11,9 +15,13 @@ use serde_json::{Value, json};
 const ALGORITHMS: [Algorithm; 3] = [Algorithm::Auto, Algorithm::Hkc, Algorithm::Antichain];
 
 fn certify(source: &str, algorithm: Algorithm) -> String {
+    certify_by(source, &Checker::new().algorithm(algorithm))
+}
+
+fn certify_by(source: &str, checker: &Checker) -> String {
     let mut writer = CertificateWriter::new(Vec::new()).unwrap();
     for statement in Reader::new().document(source).unwrap().statements() {
-        let outcome = Checker::new().algorithm(algorithm).certify(&statement.claim(), statement.theory()).unwrap();
+        let outcome = checker.certify(&statement.claim(), statement.theory()).unwrap();
         writer.add(statement.line(), &outcome).unwrap();
     }
     String::from_utf8(writer.finish().unwrap()).unwrap()
@@ -330,6 +338,11 @@ fn claims_with_hypotheses_certify() {
         "a; p; b <= q; a; p; b",
         "b = 1",
         "p; q <= p",
+        "(p & q); b = q & p",
+        "1; a = b",
+        "a <= b + c",
+        "a; a <= a",
+        "a <= 1",
     ];
     let (mut random, mut counts) = (Rng::with_seed(26), [0; 3]);
     let document = Reader::new().document(corpus("random-sequential")).unwrap();
@@ -340,12 +353,19 @@ fn claims_with_hypotheses_certify() {
     {
         let given: Vec<_> = (0..random.usize(1..4)).map(|_| hypotheses[random.usize(..hypotheses.len())]).collect();
         let source = file(statement.theory().name(), &format!("{} given {}", statement.text(), given.join(", ")));
-        let evidence = entry(&source, algorithm);
-        let kind = ["holds", "fails", "unknown"].iter().position(|&verdict| evidence["verdict"] == verdict).unwrap();
-        assert_eq!(verify_as(&source, evidence).ok(), [Some(true), Some(false), None][kind], "{source}");
+        let looks = AtomicU32::new(0);
+        let checker =
+            Checker::new().algorithm(algorithm).interrupt(move || looks.fetch_add(1, Ordering::Relaxed) > 200);
+        let certificate = certify_by(&source, &checker);
+        let kind = ["holds", "fails", "unknown"].iter().position(|verdict| certificate.contains(verdict)).unwrap();
+        assert_eq!(
+            verify(&source, &certificate).ok().map(|all| all[0]),
+            [Some(true), Some(false), None][kind],
+            "{source}"
+        );
         counts[kind] += 1;
     }
-    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+    assert!(counts[0] > 100 && counts[1] > 100, "{counts:?}");
 }
 
 #[test]
