@@ -3,17 +3,17 @@
 
 Usage: c_faults.py KAO ORIGINAL.c REFORMATTED.c [SEED]
 
-Both files must be preprocessed. The copy must have one statement a line, as clang-format leaves it.
+The copy must have one statement a line, as clang-format leaves it.
 A fault that is not reported counts as harmless only if the C compiler emits the same code for it.
 """
 
 import json
 import random
 import re
+import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -41,14 +41,15 @@ def assembly(lines: list[str], function: str) -> list[str]:
     """The optimised code of one function, with its labels unnumbered."""
     command = ["cc", "-S", "-O1", "-w", "-fno-inline", "-fkeep-static-functions", "-x", "c", "-o", "-", "-"]
     code = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True, check=True).stdout
-    return re.sub(r"\.L\w+", ".L", code.split(f"\n{function}:\n")[1].split("\t.size")[0]).splitlines()
+    return re.sub(r"\.L\w+", ".L", code.partition(f"\n{function}:\n")[2].split("\t.size")[0]).splitlines()
 
 
 def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
-    started = time.monotonic()
     clean = diff(kao, original, reformatted)
     verdicts = Counter(record["alone"] for record in clean.values())
-    print(f"reformatted: {dict(verdicts)} of {len(clean)} functions, in {time.monotonic() - started:.1f} s")
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    cost = f"{used.ru_utime + used.ru_stime:.1f} s of CPU time and {used.ru_maxrss >> 10} MiB"
+    print(f"reformatted: {dict(verdicts)} of {len(clean)} functions, in {cost}")
 
     lines = Path(reformatted).read_text().splitlines()
     starts = sorted((record["new_line"], name) for name, record in clean.items() if record.get("new_line"))
@@ -72,7 +73,8 @@ def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
         outcome = {"differs": "reported", "unknown": "unknown"}.get(results[name]["alone"])
         if outcome is None:
             alone = [*lines[:place], line, *lines[place + 1 :]]
-            outcome = "harmless" if assembly(lines, name) == assembly(alone, name) else "missed"
+            code = assembly(lines, name)
+            outcome = "harmless" if code and code == assembly(alone, name) else "missed"
             print(f"{outcome}: `{lines[place].strip()}` on line {place + 1}, in {name}")
         outcomes[outcome] += 1
     print(f"faults: {dict(outcomes)} of {len(faults)}")

@@ -1,5 +1,7 @@
 //! What Python may pass for terms, claims and options, and what it is told about anything else.
 
+use std::time::Duration;
+
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyInt, PyString};
@@ -96,4 +98,13 @@ pub fn choose<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> PyResul
     let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
     let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(name));
     found.map(|choice| choice.1).ok_or_else(|| mistake(format!("there is no {what} {name:?}; choose from {}", names())))
+}
+
+/// The time and the bytes that `timeout` seconds and `memory` MiB are.
+pub fn limits(timeout: Option<f64>, memory: f64) -> PyResult<(Duration, usize)> {
+    let timeout = timeout.unwrap_or(f64::INFINITY);
+    if !(timeout > 0.0 && memory > 0.0) {
+        return Err(mistake("timeout and memory must be above 0".into()));
+    }
+    Ok((Duration::try_from_secs_f64(timeout).unwrap_or(Duration::MAX), (memory * f64::from(1 << 20)) as usize))
 }

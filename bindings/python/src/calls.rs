@@ -1,19 +1,16 @@
 //! The library's work, done without the interpreter lock and stopped by Ctrl-C.
 
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use kao::report::{ComparisonReport, Report};
 use kao::{Algorithm, Checker, Continuation, Form, Labels, Reader, Theory, Trace, Undeclared};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::arguments::{Given, Observables, choose};
+use crate::arguments::{Given, Observables, choose, limits};
+use crate::signals::interruptible;
 use crate::terms::Term;
 use crate::{mistake, raise};
-
-/// How often long work takes the interpreter lock to look for a signal.
-const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
 type Continuations = Vec<(Term, Vec<Term>)>;
 
@@ -36,18 +33,7 @@ fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
 
 impl Session {
     fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Checker) -> Result<T, kao::Error> + Send) -> PyResult<T> {
-        let signals = Arc::new(Mutex::new((Instant::now(), None)));
-        let watched = signals.clone();
-        let checker = self.checker.clone().interrupt(move || {
-            let Ok(mut watched) = watched.lock() else { return true };
-            if watched.1.is_none() && watched.0.elapsed() > SIGNAL_INTERVAL {
-                *watched = (Instant::now(), Python::attach(|py| py.check_signals()).err());
-            }
-            watched.1.is_some()
-        });
-        let result = py.detach(|| work(&checker));
-        let signal = signals.lock().ok().and_then(|mut signals| signals.1.take());
-        signal.map_or_else(|| result.map_err(raise), Err)
+        interruptible(py, |has_come| work(&self.checker.clone().interrupt(has_come)))?.map_err(raise)
     }
 
     /// The term, its theory, and how its undeclared names were read.
@@ -72,10 +58,7 @@ impl Session {
         memory: f64,
         algorithm: &str,
     ) -> PyResult<Session> {
-        let timeout = timeout.unwrap_or(f64::INFINITY);
-        if !(timeout > 0.0 && memory > 0.0) {
-            return Err(mistake("timeout and memory must be above 0".into()));
-        }
+        let (timeout, memory) = limits(timeout, memory)?;
         let theories: Vec<_> = Theory::ALL.iter().chain([&Theory::Sc]).map(|&theory| (theory.name(), theory)).collect();
         let theory = theory.map(|name| choose("theory", name, &theories)).transpose()?;
         let algorithm = choose(
@@ -83,8 +66,6 @@ impl Session {
             algorithm,
             &[("auto", Algorithm::Auto), ("hkc", Algorithm::Hkc), ("antichain", Algorithm::Antichain)],
         )?;
-        let (timeout, memory) =
-            (Duration::try_from_secs_f64(timeout).unwrap_or(Duration::MAX), (memory * f64::from(1 << 20)) as usize);
         let reader = theory.into_iter().fold(Reader::new().observables(obs.0).memory(memory), Reader::theory);
         Ok(Session { checker: Checker::new().timeout(timeout).memory(memory).algorithm(algorithm), reader, theory })
     }

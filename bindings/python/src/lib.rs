@@ -4,6 +4,8 @@
 
 mod arguments;
 mod calls;
+mod diff;
+mod signals;
 mod terms;
 
 use pyo3::prelude::*;
@@ -42,6 +44,8 @@ fn mistake(message: String) -> PyErr {
 mod _kao {
     #[pymodule_export]
     use super::calls::{Session, draw};
+    #[pymodule_export]
+    use super::diff::Differ;
     #[pymodule_export]
     use super::terms::{Claim, Term};
 

@@ -1,39 +1,44 @@
-//! Compares the control flow of C functions.
+//! Compares two versions of the functions in a C file, as `kao diff` does.
 //!
-//! A file is parsed into a [`File`], in which each function is a graph of opaque statements and
-//! conditions. [`compare`] decides two versions of one function in KAT and in KAO. docs/diff.md
-//! states what a verdict assumes.
+//! ```
+//! use kao_c::{Alone, Comparer, Pair};
 //!
-//! This crate is internal to the project and promises no stable interface.
+//! let old = "void f(int n) { if (n) go(); }";
+//! let new = "void f(int n) { if (!n) return; go(); }";
+//! let report = Comparer::new().compare(&Pair::texts(old, new))?;
+//! assert_eq!(report.function("f").map(|found| found.alone()), Some(Alone::Same));
+//! # Ok::<(), kao_c::Error>(())
+//! ```
+//!
+//! [`Pair::in_git`] and [`Pair::in_folders`] give the pairs of a whole change. docs/diff.md states what
+//! a verdict assumes.
+
+// Each module uses only those before it.
+mod base;
+mod error;
+mod options;
+mod report;
+
+mod preprocess;
+
+mod parse;
+
+mod values;
+
+mod program;
+mod solve;
+
+mod lower;
+mod product;
+
+mod witness;
 
 mod compare;
-mod conditions;
-mod definitions;
-mod file;
-mod flow;
-mod literal;
-mod notes;
-mod path;
-mod text;
-mod tokens;
-mod tree;
-mod unchanged;
+mod trees;
 
-pub use compare::{Alone, Comparison, Shared, changed_definitions, compare};
-pub use file::{File, Options};
-pub use kao_engine::base::Limits;
-pub use kao_engine::decide::Settings;
-pub use path::{Difference, Step};
+mod comparer;
 
-/// Why a function cannot be compared.
-#[derive(Clone, Debug)]
-struct Refusal {
-    line: usize,
-    reason: String,
-}
-
-type Modelled<T> = Result<T, Refusal>;
-
-fn refuse<T>(node: tree_sitter::Node, reason: impl Into<String>) -> Modelled<T> {
-    Err(Refusal { line: tree::line(node), reason: reason.into() })
-}
+pub use comparer::Comparer;
+pub use error::Error;
+pub use report::{Alone, Comparison, Difference, Report, Shared, Step, Witness};
+pub use trees::Pair;

@@ -16,7 +16,7 @@ Examples:
   kao check -e 'p & q <= p; q'      decide one claim
   kao check claims.kao              decide every claim of a file
   kao compare 'p & q' 'p; q'        order two terms in every theory
-  kao diff old.c new.c              compare the control flow of C functions
+  kao diff old.c new.c              prove that rewritten C functions are the same
 
 Exit status:
   0  every claim came out as expected     2  bad input or usage
@@ -106,12 +106,14 @@ Examples:
   kao nfa left.mata right.mata --subset")]
     Nfa(Nfa),
 
-    /// Compare the control flow of each function in two C files
+    /// Prove that each C function does what it did, or show where it does not
     #[command(after_help = "\
 Examples:
   kao diff old.c new.c
   kao diff old.c new.c --function parse --pure strlen --shared
-  git difftool -y -x 'kao diff' -- '*.c'")]
+  kao diff --git                    the work tree against HEAD
+  kao diff --git main HEAD -- src   two revisions, in one folder
+  kao diff v1/ v2/ -D NDEBUG")]
     Diff(Diff),
 
     /// Serve an editor, with verdicts as you type

@@ -7,6 +7,7 @@ mod compare;
 mod constructions;
 mod diagnostic;
 mod diff;
+mod diff_text;
 mod input;
 mod lsp;
 mod manual;

@@ -11,6 +11,7 @@ observables of a text. `timeout` is in seconds, or None for no limit, and `memor
 import json
 from collections.abc import Iterable
 
+from kao._diff import Function, diff
 from kao._kao import VERSION, Claim, Session, Term
 from kao._reports import read_comparison, read_result
 from kao.errors import InputError, KaoError, LimitError, UnknownError
@@ -22,6 +23,7 @@ __all__ = [
     "Comparison",
     "Counterexample",
     "Derivation",
+    "Function",
     "InputError",
     "KaoError",
     "LimitError",
@@ -37,6 +39,7 @@ __all__ = [
     "closure",
     "compare",
     "derive",
+    "diff",
     "traces",
 ]
 __version__: str = VERSION

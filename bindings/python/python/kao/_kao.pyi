@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Sequence
+from os import PathLike
 from typing import Literal, NoReturn, TypeAlias, final
 
 VERSION: str
@@ -56,3 +57,14 @@ class Session:
     def automaton(self, term: str | Term, form: str) -> tuple[str, str, str, str | None]: ...
 
 def draw(json: str, observables: Sequence[str]) -> str | None: ...
+
+_Path: TypeAlias = str | PathLike[str]
+
+@final
+class Differ:
+    def __new__(
+        cls, names: Sequence[Sequence[str]], folders: Sequence[_Path], no_nan: bool, timeout: float | None, memory: int
+    ) -> Differ: ...
+    def texts(self, old: bytes, new: bytes, paths: Sequence[_Path] | None) -> str: ...
+    def folders(self, old: _Path, new: _Path) -> str: ...
+    def git(self, folder: _Path, old: str, new: str | None, paths: Sequence[_Path]) -> str: ...

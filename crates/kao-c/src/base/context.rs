@@ -1,0 +1,61 @@
+//! What the two versions of a file share, so that their tokens and conditions can be compared by number.
+
+use rustc_hash::FxHashSet;
+
+use super::conditions::{Condition, Conditions, Setting};
+use super::names::Names;
+use super::sources::Sources;
+
+pub(crate) struct Context {
+    pub names: Names,
+    pub sources: Sources,
+    pub conditions: Conditions,
+    /// The configurations in which the old version meets an `#error`, with the settings of each.
+    errors: Vec<(Condition, Vec<Setting>)>,
+}
+
+impl Context {
+    /// A context whose conditions keep within their share of `memory`.
+    pub fn new(memory: usize) -> Context {
+        let conditions = Conditions::new(memory / 8);
+        Context { names: Names::new(), sources: Sources::default(), conditions, errors: Vec::new() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.names.bytes() + self.sources.bytes() + self.conditions.bytes()
+    }
+
+    /// Rules out the configurations that meet an `#error`. If that is all of them, the errors are
+    /// ignored, since they must then come of a header that is missing.
+    pub fn rule_out(&mut self, errors: &[Condition]) {
+        let is_conditional =
+            |&&error: &&Condition| self.conditions.consistent(self.conditions.not(error)) != Condition::NEVER;
+        self.errors =
+            errors.iter().filter(is_conditional).map(|&error| (error, self.conditions.support(error))).collect();
+    }
+
+    /// The configurations that build, as far as the errors that involve `settings` tell.
+    pub fn buildable(&self, settings: &[Setting]) -> Condition {
+        let subjects: FxHashSet<_> = settings.iter().filter_map(Setting::subject).collect();
+        let is_involved = |setting: &Setting| {
+            setting.subject().map_or_else(|| settings.contains(setting), |name| subjects.contains(&name))
+        };
+        let involved = self.errors.iter().filter(|(_, settings)| settings.iter().any(is_involved));
+        match involved.fold(Condition::ALWAYS, |rest, &(error, _)| self.conditions.without(rest, error)) {
+            rest if self.conditions.consistent(rest) == Condition::NEVER => Condition::ALWAYS,
+            rest => rest,
+        }
+    }
+
+    /// One form for the conditions that differ only where nothing builds.
+    pub fn canonical(&self, condition: Condition) -> Condition {
+        let buildable = self.buildable(&self.conditions.support(condition));
+        self.conditions.simplified(self.conditions.and(condition, buildable), buildable)
+    }
+
+    /// The part of `condition` that builds.
+    pub fn possible(&self, condition: Condition) -> Condition {
+        let buildable = self.buildable(&self.conditions.support(condition));
+        self.conditions.consistent(self.conditions.and(condition, buildable))
+    }
+}
