@@ -239,6 +239,7 @@ fn stars_have_lemmas_in_both_directions() {
         "b*; a <= a; c* given b; a <= a; c",
         "(a + b)* = a*; b* given b; a = a; b",
         "(a + b + c)* = a*; b*; c* given b; a = a; b, c; a = a; c, c; b = b; c",
+        "a*; (b + c)*; d = d; (b + c)*; a* given a; b = b; a, a; c = c; a, a; d = d; a, b; d = d; b, c; d = d; c",
         "a* <= (b; (b + c)* + c; (c + b)*)* given a <= b + c",
         "(a; b)*; a = a; c* given b; a = c",
     ] {

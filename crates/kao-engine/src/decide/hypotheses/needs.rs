@@ -37,6 +37,10 @@ pub(crate) fn narrow(
     budget: &Budget,
     mut suffices: impl FnMut(&[usize]) -> Work<Option<Vec<usize>>>,
 ) {
+    // Each try takes about as long as the verdict did, so for a large claim there would be too few.
+    if budget.work().saturating_mul(used.len() as u64) > PARTS as u64 * NARROWING_WORK {
+        return;
+    }
     // The verdict stands whichever limit ends this.
     _ = budget.within(NARROWING_WORK, || {
         let mut size = used.len().div_ceil(PARTS);

@@ -5,12 +5,18 @@ use kao_syntax::{Propositions, TermId, Terms};
 use super::automaton::Automaton;
 use super::descent::Descent;
 use super::facts::{Fact, Facts};
-use super::graph::{Graph, Node, Set};
+use super::graph::{Graph, Meaning, Node, Set};
 use super::inclusion::Word;
 use super::repair::Repair;
 use super::rule::Rule;
 use super::stars;
 use crate::base::{Budget, Work};
+
+/// Lemmas are conjectured after this many counterexamples, and again each time that number has doubled.
+const FIRST_CONJECTURES: usize = 8;
+
+/// The work for one conjecture, for each counterexample so far.
+const CONJECTURE_WORK: u64 = 5_000;
 
 /// An inclusion of a hypothesis: its index, whether it has the smaller side on the right, and the sides.
 pub(super) type Inclusion = ((usize, bool), [TermId; 2]);
@@ -85,22 +91,54 @@ impl<'b> Prover<'b> {
         self.facts.withdraw();
         while let Some(word) = self.facts.automaton.counterexample(self.small, self.large)? {
             self.pending = Some(word.clone());
-            let node = word.node(&mut self.facts.automaton.graph)?;
-            self.facts.add_all(&self.zeros)?;
-            let is_reached = match self.descends {
-                true => {
-                    Descent::new(&mut self.facts, (&self.rules, &self.active), &self.zeros, self.large).reach(&word)?
-                }
-                false => Repair::new(&mut self.facts, &self.rules, &self.active).reach(self.large, &word, node)?,
-            };
-            if !is_reached {
+            if !self.derive(&word, self.large)? {
                 return Ok(false);
             }
-            self.facts.keep_for(&[(node, self.large)])?;
             self.repaired += 1;
+            if self.repaired >= FIRST_CONJECTURES && self.repaired.is_power_of_two() {
+                self.conjecture()?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether `large` comes to have `word`. If so, what that needed is kept and generalised.
+    fn derive(&mut self, word: &Word, large: Set) -> Work<bool> {
+        let node = word.node(&mut self.facts.automaton.graph)?;
+        self.facts.add_all(&self.zeros)?;
+        let is_reached = match self.descends {
+            true => Descent::new(&mut self.facts, (&self.rules, &self.active), &self.zeros, large).reach(word)?,
+            false => Repair::new(&mut self.facts, &self.rules, &self.active).reach(large, word, node)?,
+        };
+        if is_reached {
+            self.facts.keep_for(&[(node, large)])?;
             stars::generalise(&mut self.facts, &self.rules, self.with_lemmas, &self.landings)?;
             self.with_lemmas = self.facts.count();
         }
-        Ok(true)
+        Ok(is_reached)
+    }
+
+    /// Where the larger side has let a term pass into one of its nodes for some words, tries to prove
+    /// that it does for all: `x; y <= y`. The smaller side may never ask for the words that this needs.
+    fn conjecture(&mut self) -> Work<()> {
+        let budget = self.facts.automaton.graph.budget;
+        for (residual, node) in stars::conjectures(&self.facts, &self.landings) {
+            let Meaning::After(before, whole) = self.facts.automaton.graph.meaning(residual) else { continue };
+            let small = self.facts.automaton.graph.then(before, node)?;
+            let proved = budget.at_most(CONJECTURE_WORK * self.repaired as u64, || {
+                for _ in 0..self.repaired {
+                    match self.facts.automaton.counterexample(small, whole)? {
+                        Some(word) if self.derive(&word, whole)? => {}
+                        found => return Ok(found.is_none()),
+                    }
+                }
+                Ok(false)
+            })?;
+            self.facts.withdraw();
+            if proved == Some(true) {
+                stars::join(&mut self.facts, residual, node)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -43,6 +43,22 @@ pub(super) fn generalise(facts: &mut Facts, rules: &[Rule], known: usize, own: &
     residuals.into_iter().rev().try_for_each(|residual| own.iter().try_for_each(|&node| join(facts, residual, node)))
 }
 
+/// The first residuals of a single one of the nodes `own`, each with that node.
+pub(super) fn conjectures(facts: &Facts, own: &[Node]) -> Vec<(Node, Node)> {
+    let (graph, residuals) = (&facts.automaton.graph, BTreeSet::from_iter(facts.kept().iter().flat_map(cuts_of)));
+    let with_node = |residual| match graph.meaning(residual) {
+        Meaning::After(_, whole) => {
+            <[Node; 1]>::try_from(&graph.members(whole)[..]).ok().map(|[node]| (residual, node))
+        }
+        Meaning::Constant | Meaning::Then(..) | Meaning::Meet(_) => None,
+    };
+    let mut found: Vec<_> =
+        residuals.into_iter().filter_map(with_node).filter(|pair| own.contains(&pair.1)).take(MAX_RETRIED).collect();
+    // A node is made after those that follow it, and its lemma may need theirs.
+    found.sort_by_key(|pair| pair.1);
+    found
+}
+
 /// The residuals and meets that `fact` adds to.
 fn cuts_of(fact: &Fact) -> Vec<Node> {
     let into = |inference: &Inference| if let Inference::Within { into, .. } = *inference { Some(into) } else { None };
@@ -69,7 +85,7 @@ fn patch_again(facts: &mut Facts, rules: &[Rule], rule: usize, source: Set, ends
 
 /// Once a residual has a loop it may have all traces of `node`. An edge to that node lets a lemma
 /// apply to its own result, which no number of patches would.
-fn join(facts: &mut Facts, residual: Node, node: Node) -> Work<()> {
+pub(super) fn join(facts: &mut Facts, residual: Node, node: Node) -> Work<()> {
     let Meaning::After(before, whole) = facts.automaton.graph.meaning(residual) else { return Ok(()) };
     let (budget, automaton) = (facts.automaton.graph.budget, &mut facts.automaton);
     let (sources, small) = (automaton.graph.set(vec![residual]), automaton.graph.then(before, node)?);
