@@ -161,3 +161,13 @@ test("a user's text is never markup", async () => {
   await sees(page, "td", name);
   assert.equal(await page.locator("#planted").count(), 0);
 });
+
+test("a claim under hypotheses shows its model, and names those that it used", async () => {
+  const page = await open();
+  await write(page, "act a, b\ncheck a; a <= a given a; b = b; a");
+  await sees(page, "#view", "in this model of the hypotheses, with 2 states");
+  await sees(page, "#view", "The model");
+  await isDrawn(page, 1);
+  await write(page, "act a, b, c\ncheck a; b; b = b; b; a given c <= a, a; b = b; a");
+  await sees(page, "#view", "it uses only `a; b = b; a`");
+});

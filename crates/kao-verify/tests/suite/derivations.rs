@@ -150,6 +150,9 @@ fn a_derivation_has_the_laws_of_its_own_theory() {
         assert_wrong(derive(other, claim, &empty), "do not give");
     }
     assert_wrong(derive("kao", "p <= p; q", &empty), "do not give");
+    assert_wrong(derive("kao", "q <= p; q", &empty), "do not give");
+    assert_wrong(derive("ka", "(a + c); b <= a; b", &empty), "do not give");
+    assert_wrong(derive("ka", "(a + c); b <= c; b", &empty), "do not give");
     assert_wrong(derive("kat", "p; a <= p; a; p", &empty), "do not give");
     assert_wrong(derive("kat", "a <= p; a", &empty), "do not give");
 }
@@ -167,6 +170,8 @@ fn a_mirror_reverses_the_claim_and_the_hypotheses_alike() {
     let good = with(derivation(json!([then(C, END)]), json!([patch(0, END, &[3])])), "mirrored", json!(true));
     assert_eq!(derive("ka", "a; b <= c given a; b <= c", &good), Ok(true));
     assert_wrong(derive("ka", "b; a <= c given a; b <= c", &good), "do not give");
+    assert_eq!(derive("ka", "a; b <= c; b given a <= c", &good), Ok(true));
+    assert_wrong(derive("ka", "b; a <= b; c given a <= c", &good), "do not give");
 }
 
 #[test]
@@ -218,9 +223,16 @@ fn the_ends_of_a_larger_side_are_its_own_and_need_tests() {
     assert_eq!(restated("kat", "a; !q <= 0", "a <= p; (a + b); q", between()), Ok(true));
     assert_wrong(restated("kat", "a; !q <= 0", "a <= p; (a + b)", between()), "more than");
     assert_wrong(restated("kat", "a; !q <= 0", "c <= p; (c + a); q", between()), "more than");
-    let steps = json!([{"from": [0], "to": [[A, "<=", 6]]}]);
-    let evidence = json!({"verdict": "holds", "restated": {"terms": terms(&rows), "steps": steps}});
-    assert_wrong(verify_as(&file("kao", "a <= p; a; q given a <= p*; a; q*; 0"), evidence), "than its");
+    let restate = |theory, hypothesis: &str, between: [usize; 3], to: Value| {
+        let restated = json!({"terms": terms(&[json!({"sequence": between})]), "steps": [{"from": [0], "to": to}]});
+        verify_as(
+            &file(theory, &format!("a <= c given {hypothesis}")),
+            json!({"verdict": "holds", "restated": restated}),
+        )
+    };
+    // By contraction `p <= p; p; p`, which says nothing of what is within `p`.
+    assert_wrong(restate("kao", "a <= p", [P, A, P], json!([[A, "<=", P], [A, "<=", 6]])), "more than");
+    assert_wrong(restate("kat", "a <= p; a; q", [P, A, Q], json!([[A, "<=", 6], [C, "<=", 6]])), "more than");
 }
 
 /// One hypothesis is changed so that the claim fails. No variation of the old derivation may then confirm it.

@@ -154,7 +154,9 @@ fn evidence_for_another_claim_or_theory_is_rejected() {
 
 #[test]
 fn a_reading_proves_nothing_in_a_theory_with_fewer_laws() {
-    for (own, other, claim) in [("kat", "kao", "p; q = p & q"), ("kao", "wkao", "p & q <= p; q")] {
+    for (own, other, claim) in
+        [("kat", "kao", "p; q = p & q"), ("kat", "wkao", "p; q = p & q"), ("kao", "wkao", "p & q <= p; q")]
+    {
         for algorithm in ALGORITHMS {
             let mut evidence = entry(&file(own, claim), algorithm);
             assert_wrong(verify_as(&file(other, claim), evidence.clone()), "proves nothing");
@@ -203,6 +205,7 @@ fn each_obligation_of_a_counterexample_is_checked() {
     assert_wrong(verify_as(&file("kao", "q <= 0"), found("left", json!([p]))), "lacks it");
     assert_wrong(verify_as(&file("kat", "p; p <= p"), found("left", json!([p, p]))), "guarded string");
     assert_wrong(verify_as(&file("kat", "a <= true; a"), found("left", json!([a]))), "guarded string");
+    assert_wrong(verify_as(&file("kat", "a <= a; true"), found("left", json!([p, a]))), "guarded string");
     assert_wrong(verify_as(&file("ka", "a; a <= 0"), found("left", json!([{"par": [a, a]}]))), "par");
     assert_wrong(verify_as(&file("ka", "a <= b"), json!({"verdict": "fails"})), "without");
 }
@@ -393,4 +396,39 @@ fn a_hypothesis_with_shared_sums_is_read_once() {
     let sums: String = (1..=60).map(|n| format!("let t{n} = t{0} + t{0}\n", n - 1)).collect();
     let source = format!("obs p let t0 = p\n{sums}theory kat check p; a = 0 given t60; a = a; t60, a = a; !p");
     assert_eq!(verify(&source, &certify(&source, Algorithm::Auto)), Ok(vec![true]));
+}
+
+#[test]
+fn a_pair_serves_only_the_atoms_for_which_its_second_set_is_there() {
+    let proof = json!({"verdict": "holds", "reading": "weak", "pairs": [[[3], [5]], [[2], [4]]]});
+    assert_eq!(verify_as(&file("wkao", "p; a <= true; (a + 0)"), proof.clone()), Ok(true));
+    assert_wrong(verify_as(&file("wkao", "true; a <= p; (a + 0)"), proof), "after an atom");
+}
+
+#[test]
+fn a_proof_has_a_direction() {
+    let proof = entry(&file("ka", "a <= a + b"), Algorithm::Auto);
+    assert_wrong(verify_as(&file("ka", "a >= a + b"), proof), "do not give the claim");
+}
+
+/// Each hypothesis is close to an exact form, and the evidence is that for the form itself.
+#[test]
+fn what_only_resembles_an_exact_form_is_not_eliminated() {
+    for (theory, claim, exact, near) in [
+        ("ka", "b <= a", "a = b", "a <= b"),
+        ("kat", "p <= p; a", "p; a = p", "p; a = q"),
+        ("kat", "p; a <= p", "p; a = p", "p; a; q = p"),
+        ("kao", "!p; a <= 0", "!p; a = 0", "a <= p; a"),
+    ] {
+        let [exact, near] = [exact, near].map(|hypothesis| file(theory, &format!("{claim} given {hypothesis}")));
+        assert_wrong(verify_as(&near, entry(&exact, Algorithm::Auto)), "");
+        let outcome = entry(&near, Algorithm::Auto);
+        assert_eq!((&outcome["verdict"], verify_as(&near, outcome.clone())), (&json!("fails"), Ok(false)), "{near}");
+    }
+}
+
+#[test]
+fn among_threads_no_trace_refutes_a_claim_with_a_hypothesis() {
+    let refutation = entry(&file("cka", "(a; b) || c <= 0"), Algorithm::Auto);
+    assert_wrong(verify_as(&file("cka", "(a; b) || c <= 0 given a; b = 0"), refutation), "unused");
 }

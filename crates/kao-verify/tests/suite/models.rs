@@ -71,6 +71,7 @@ fn atoms_keep_the_laws_of_their_theory() {
     let step = structure(2, json!(1), &[("{p}", &[[0, 1]])]);
     assert_eq!(refute("wkao", "p <= p; p given a <= b", "{p}", &step), Ok(false));
     assert_wrong(refute("kao", "p <= p; p given a <= b", "{p}", &step), "two of it");
+    assert_wrong(refute("wkao", "p + q <= 0 given a <= b", "{q}", &step), "does not lead");
     assert_wrong(refute("kat", "p <= 1 given a <= b", "{p}", &step), "identity");
     let both = structure(1, json!(0), &[("{p}", &[[0, 0]]), ("{}", &[[0, 0]]), ("a", &[[0, 0]])]);
     assert_eq!(refute("kao", "p; !p <= 0 given b <= a", "{p} {}", &both), Ok(false));

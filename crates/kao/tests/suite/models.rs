@@ -325,3 +325,15 @@ fn hypotheses_apply_within_threads() {
         assert!(!Checker::new().check(&claim(text), Theory::Ckao).unwrap().holds(), "{text}");
     }
 }
+
+#[test]
+fn a_star_leads_all_the_way_across_a_model() {
+    let outcome = Checker::new().check(&claim("a* <= (1 + a)^4 given a; b = b; a"), Theory::Ka).unwrap();
+    assert_eq!(outcome.counterexample().and_then(|found| found.model()).map(Model::state_count), Some(6));
+}
+
+#[test]
+fn a_model_of_kao_keeps_contraction_as_it_shrinks() {
+    let outcome = Checker::new().check(&claim("p <= 1 given a; b = b; a"), Theory::Kao).unwrap();
+    assert!(Structure::of(outcome.counterexample().unwrap().model().unwrap()).satisfies(Theory::Kao, &[]));
+}

@@ -124,3 +124,14 @@ fn a_failure_that_only_interference_causes_says_so() {
     assert_eq!(holds_in("p; a <= a; p", Theory::Kao), None);
     assert_eq!(holds_in("p; a <= a; p", Theory::Kat), None);
 }
+
+#[test]
+fn with_tests_only_a_guarded_string_is_a_trace() {
+    let (atom, action) = (kao::Trace::atom(["p"]), kao::Trace::action("a"));
+    let has = |text, letters: &[&kao::Trace]| {
+        let trace = kao::Trace::Seq(letters.iter().copied().cloned().collect());
+        kao::Checker::new().contains(&crate::term(text), &trace, Theory::Kat).unwrap()
+    };
+    assert!(has("p", &[&atom]) && has("a", &[&atom, &action, &atom]));
+    assert!(!has("p", &[&atom, &atom, &atom]) && !has("a", &[&action]) && !has("a", &[&atom, &action]));
+}
