@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use super::trace::Trace;
 
+/// Of more threads than this, the further ones stay together when a fork is halved.
+const MOST_SPLIT: usize = 63;
+
 /// The deepest nesting in a pomset, and in a term against which one is replayed. Both are walked
 /// by recursion.
 pub(crate) const MAX_DEPTH: usize = 500;
@@ -95,11 +98,11 @@ pub(crate) fn looser(trace: &Trace) -> Edits<'_> {
     fn halves(stretch: &[Trace]) -> impl Iterator<Item = [Trace; 2]> + use<> {
         let threads =
             if let [Trace::Par(threads)] = stretch { threads.clone() } else { vec![series(stretch.to_vec())] };
-        (0..1u64 << threads.len().min(63)).map(move |choice| {
+        (0..1u64 << threads.len().min(MOST_SPLIT)).map(move |choice| {
             [0, 1].map(|side| {
                 parallel(
                     (0..threads.len())
-                        .filter(|&n| choice >> n.min(63) & 1 == side)
+                        .filter(|&n| choice >> n.min(MOST_SPLIT) & 1 == side)
                         .map(|n| threads[n].clone())
                         .collect(),
                 )

@@ -5,6 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
+/// The hash table gives way once it has this many keys, and one of so many places of the array would be used.
+const FEWEST_MOVED: usize = 32;
+const SPARSEST: usize = 128;
+
+/// The memory of a key in the hash table.
+const KEY_BYTES: usize = 8;
+
 pub(crate) struct Table<V> {
     sparse: FxHashMap<u32, V>,
     dense: Vec<Option<V>>,
@@ -38,13 +45,13 @@ impl<V: Copy> Table<V> {
     fn insert_sparse(&mut self, key: usize, value: V) {
         self.sparse.insert(key as u32, value);
         self.largest = self.largest.max(key);
-        if self.sparse.len() >= 32 && self.sparse.len() * 128 >= self.largest - self.dense.len() {
+        if self.sparse.len() >= FEWEST_MOVED && self.sparse.len() * SPARSEST >= self.largest - self.dense.len() {
             self.dense.resize(self.largest + 1, None);
             self.sparse.drain().for_each(|(key, value)| self.dense[key as usize] = Some(value));
         }
     }
 
     pub fn bytes(&self) -> usize {
-        self.sparse.capacity() * (8 + size_of::<V>()) * 3 / 2 + self.dense.len() * size_of::<Option<V>>()
+        self.sparse.capacity() * (KEY_BYTES + size_of::<V>()) * 3 / 2 + self.dense.len() * size_of::<Option<V>>()
     }
 }

@@ -29,15 +29,24 @@ use crate::witness::Word;
 /// counterexample.
 const SMALL: usize = 400;
 
+/// On machines up to this size, a shorter counterexample than the one found is sought.
+const WORTH_SHORTENING: usize = 4000;
+
 /// The work of a search for a shortest counterexample.
 const SHORTEST_WORK: u64 = 30_000;
 
 /// The work after which a claim is hard enough for a second thread, which has to redo half of it.
 const SECOND_THREAD_WORK: u64 = 30_000_000;
 
+/// On a large machine, the work of this many first turns goes before that.
+const TURNS_ALONE: u64 = 8;
+
 /// The work of a first turn: this much, and this much for each state and edge.
 const FIRST_TURN: u64 = 20_000;
 const FIRST_TURN_BY_SIZE: u64 = 60;
+
+/// The work of writing down a pair of a proof.
+const PAIR_WORK: usize = 10;
 
 /// The memory of a pair of a proof, and of a state in it.
 const PAIR_BYTES: usize = 112;
@@ -95,7 +104,7 @@ impl<'s> Contender<'s> {
         for (left, right) in relation {
             let size = (sets.size(left) + sets.size(right)) as usize;
             account.add(PAIR_BYTES + MEMBER_BYTES * size);
-            guards.budget.spend(10 + size)?;
+            guards.budget.spend(PAIR_WORK + size)?;
             pairs.push((sets.to_vec(left), sets.to_vec(right)));
         }
         Ok(Proof { reading: self.reading, pairs, invariant: None })
@@ -168,7 +177,7 @@ struct Race<'s> {
 
 impl<'s> Race<'s> {
     fn run<'b: 's>(&mut self, guards: &mut Guards<'b>, mut turn: u64) -> Work<Finding> {
-        let (mut next, mut split_at) = (0, guards.budget.work() + SECOND_THREAD_WORK.max(8 * turn));
+        let (mut next, mut split_at) = (0, guards.budget.work() + SECOND_THREAD_WORK.max(TURNS_ALONE * turn));
         loop {
             if guards.budget.work() > split_at {
                 split_at = u64::MAX;
@@ -235,11 +244,8 @@ impl<'s> Race<'s> {
             let helper = std::thread::Builder::new().spawn_scoped(scope, || run(&hkc, &limits)).ok()?;
             let results = [run(&antichains, &limits), helper.join().unwrap_or(Err(Stop::Fault))];
             // An answer, or else the reason of whichever side ended the race.
-            results.into_iter().min_by_key(|result| match result {
-                Ok(_) => 0,
-                Err(Stop::Interrupted) => 2,
-                Err(Stop::Memory) => 3,
-                Err(_) => 1,
+            results.into_iter().min_by_key(|result| {
+                result.as_ref().err().map(|&stop| (stop == Stop::Memory, stop == Stop::Interrupted))
             })
         })
     }
@@ -267,7 +273,7 @@ impl<'s> Race<'s> {
     /// `word`, or a shorter counterexample if one is cheap to find.
     fn shorten<'b: 's>(&self, guards: &mut Guards<'b>, word: Word) -> Work<Finding> {
         if word.letters.len() > 1
-            && self.problem.machine.size() <= 10 * SMALL
+            && self.problem.machine.size() <= WORTH_SHORTENING
             && let Some(Finding::Refuted(shortest)) = self.breadth_first(guards)?
             && shortest.letters.len() < word.letters.len()
         {

@@ -16,6 +16,10 @@ use super::state::Finding;
 use super::variables::{Placed, decide_with_variables};
 use crate::base::{Side, Work, own_first, smaller_sides};
 
+/// The work of copying a term, and the work so far up to which a claim is copied for a cause alone.
+const COPY_WORK: usize = 16;
+const SMALL_CLAIM_WORK: u64 = 20_000;
+
 /// The work for each second question.
 const REMARK_WORK: u64 = 300_000;
 
@@ -35,7 +39,7 @@ impl<'a> Variation<'a> {
         let (job, mut terms) = (question.job, Terms::default());
         let claims: Vec<Claim> = [job.claim].into_iter().chain(question.hypotheses.iter().copied()).collect();
         let roots: Vec<TermId> = claims.iter().flat_map(|claim| [claim.left, claim.right]).collect();
-        job.effort.budget.spend(16 * job.terms.subterms(&roots).len())?;
+        job.effort.budget.spend(COPY_WORK * job.terms.subterms(&roots).len())?;
         let claims = with_sides(&claims, &terms.import(job.terms, &roots));
         Ok(Variation { terms, claims, job: Job { effort: job.effort.for_verdict(), ..job } })
     }
@@ -148,7 +152,7 @@ pub(super) fn on_emptiness(question: &Question, has_run: Inquiry) -> Option<Rema
         return None;
     }
     // The cause is not worth copying a large claim for.
-    let is_small = !is_known || effort.budget.work() < REMARK_WORK / 16;
+    let is_small = !is_known || effort.budget.work() < SMALL_CLAIM_WORK;
     let cause = is_small.then(|| {
         effort.budget.within(REMARK_WORK, || {
             let mut variation = Variation::new(question)?;

@@ -23,6 +23,8 @@ const NODE_WORK: usize = 6;
 /// The memory of a node in the table, with the copy that is made when the table grows.
 const TABLE_ENTRY_BYTES: usize = 8;
 
+/// The cache keeps up with the nodes, in steps and within bounds.
+const CACHE_GROWTH: usize = 4;
 const FIRST_CACHE: usize = 1 << 8;
 const LARGEST_CACHE: usize = 1 << 20;
 
@@ -122,7 +124,7 @@ impl<'b> Diagrams<'b> {
         nodes.push(branch);
         self.table.insert_unique(hash, node, |&node| nodes[node as usize].hash());
         if nodes.len() > self.cache.len() && self.cache.len() < LARGEST_CACHE {
-            self.cache = vec![NOTHING; 4 * self.cache.len()];
+            self.cache = vec![NOTHING; CACHE_GROWTH * self.cache.len()];
         }
         let tables = self.table.capacity() * TABLE_ENTRY_BYTES + self.cache.len() * size_of::<Remembered>();
         self.account.set(nodes.len() * size_of::<Branch>() + tables);

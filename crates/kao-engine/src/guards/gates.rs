@@ -9,6 +9,14 @@ use std::ops::{BitAnd, Not};
 use hashbrown::HashTable;
 use kao_syntax::spread;
 
+/// The memory of the solvers' notes on a gate, and of an entry of each table.
+const NOTES_BYTES: usize = 24;
+const BY_INPUTS_BYTES: usize = 16;
+const BY_SAMPLES_BYTES: usize = 9;
+
+/// The gates for which there is room at first.
+const FIRST_GATES: usize = 16;
+
 /// The number of variables whose valuations the samples exhaust.
 pub(crate) const NARROW_VARIABLES: usize = 8;
 pub(crate) const SAMPLES: usize = 1 << NARROW_VARIABLES;
@@ -143,7 +151,7 @@ impl Default for Gates {
 impl Gates {
     /// Just the constants.
     pub fn new() -> Gates {
-        let mut gates = Vec::with_capacity(16);
+        let mut gates = Vec::with_capacity(FIRST_GATES);
         gates.push(Gate { samples: Samples::ALL, first: 0, count: 0, narrow: true });
         Gates {
             gates,
@@ -162,10 +170,10 @@ impl Gates {
 
     /// The bytes held, with room for the solvers' notes on each gate.
     pub fn bytes(&self) -> usize {
-        self.gates.len() * (size_of::<Gate>() + 24)
-            + self.inputs.len() * 4
-            + self.by_inputs.capacity() * 16
-            + self.by_samples.capacity() * 9
+        self.gates.len() * (size_of::<Gate>() + NOTES_BYTES)
+            + size_of_val(&self.inputs[..])
+            + self.by_inputs.capacity() * BY_INPUTS_BYTES
+            + self.by_samples.capacity() * BY_SAMPLES_BYTES
     }
 
     /// The sample atoms that satisfy `guard`.

@@ -8,6 +8,10 @@ use super::gates::Guard;
 use super::solver::Guards;
 use crate::base::Work;
 
+/// The work of splitting a class, and the memory of a new one beside its targets.
+const SPLIT_WORK: usize = 20;
+const CLASS_BYTES: usize = 128;
+
 /// Letters that lead to the same targets.
 pub struct Class<T> {
     /// Their action; `None` for atoms.
@@ -28,7 +32,7 @@ pub fn partition<T: Clone>(
     for (action, guard, target) in steps {
         let classes = by_action.entry((action.is_none(), action)).or_insert_with(|| vec![(Guard::TRUE, Vec::new())]);
         for (class, mut targets) in std::mem::take(classes) {
-            guards.budget.spend(20)?;
+            guards.budget.spend(SPLIT_WORK)?;
             let (inside, outside) = (guards.and(class, guard), guards.and(class, !guard));
             if guards.atom(inside)?.is_none() {
                 classes.push((class, targets));
@@ -37,7 +41,7 @@ pub fn partition<T: Clone>(
                 account.add(2 * size_of::<T>());
                 classes.push((class, targets));
             } else {
-                account.add(128 + (1 + targets.len()) * size_of::<T>());
+                account.add(CLASS_BYTES + (1 + targets.len()) * size_of::<T>());
                 classes.extend([(inside, [&targets[..], std::slice::from_ref(&target)].concat()), (outside, targets)]);
             }
         }

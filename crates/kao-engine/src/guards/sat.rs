@@ -8,6 +8,22 @@ use rustc_hash::FxHashMap;
 use super::gates::{Gates, Guard};
 use crate::base::{Account, Budget, Stop, Work};
 
+/// The work of a conflict, of a decision, and of encoding a gate and each of its inputs.
+const CONFLICT_WORK: usize = 2000;
+const DECISION_WORK: usize = 100;
+const GATE_WORK: usize = 30;
+const INPUT_WORK: usize = 20;
+
+/// The memory of a clause and of each of its literals, and the same for the clauses of a gate.
+const CLAUSE_BYTES: usize = 64;
+const LITERAL_BYTES: usize = 12;
+const GATE_BYTES: usize = 256;
+const INPUT_BYTES: usize = 96;
+
+/// A solver is replaced beyond this many gates, and this many times those of its first question.
+const SPARE_GATES: usize = 1000;
+const MOST_GROWTH: usize = 4;
+
 /// Holds the solver to the budget while it runs.
 struct Watch<'b> {
     budget: &'b Budget,
@@ -17,12 +33,12 @@ struct Watch<'b> {
 
 /// A clause's memory, with its watches and the copy that the solver's collector makes.
 fn clause_bytes(clause: &[Lit]) -> usize {
-    64 + clause.len() * 12
+    CLAUSE_BYTES + clause.len() * LITERAL_BYTES
 }
 
 impl Callbacks for Watch<'_> {
     fn on_new_clause(&mut self, clause: &[Lit], _: ClauseKind) {
-        self.budget.count(2000);
+        self.budget.count(CONFLICT_WORK);
         self.account.add(clause_bytes(clause));
     }
 
@@ -31,7 +47,7 @@ impl Callbacks for Watch<'_> {
     }
 
     fn stop(&self) -> bool {
-        self.stopped.set(self.stopped.get().or_else(|| self.budget.spend(100).err()));
+        self.stopped.set(self.stopped.get().or_else(|| self.budget.spend(DECISION_WORK).err()));
         self.stopped.get().is_some()
     }
 }
@@ -54,7 +70,7 @@ impl<'b> Sat<'b> {
     }
 
     pub fn is_bloated(&self) -> bool {
-        self.literals.len() > 1000 + 4 * self.first_size
+        self.literals.len() > SPARE_GATES + MOST_GROWTH * self.first_size
     }
 
     /// The true variables of an atom in which all of `assumptions` hold.
@@ -84,7 +100,7 @@ impl<'b> Sat<'b> {
         let (mut pending, mut clause) = (vec![root.gate()], Vec::new());
         while let Some(&gate) = pending.last() {
             let (inputs, height) = (gates.inputs(gate), pending.len());
-            self.budget.spend(30 + 20 * inputs.len())?;
+            self.budget.spend(GATE_WORK + INPUT_WORK * inputs.len())?;
             if self.literals.contains_key(&gate) {
                 pending.pop();
                 continue;
@@ -95,7 +111,7 @@ impl<'b> Sat<'b> {
             }
             let output = Lit::new(self.solver.new_var_default(), true);
             self.literals.insert(gate, output);
-            self.solver.cb_mut().account.add(256 + 96 * inputs.len());
+            self.solver.cb_mut().account.add(GATE_BYTES + INPUT_BYTES * inputs.len());
             if gates.as_variable(gate).is_some() {
                 continue;
             }

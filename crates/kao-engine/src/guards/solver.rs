@@ -8,8 +8,20 @@ use super::hard::HardQuestions;
 use super::tableau::{Answer, Tableau};
 use crate::base::{Account, Budget, Growth, Work};
 
+/// The work of making a gate, of each of its inputs, and of a case when atoms are listed.
+const GATE_WORK: usize = 8;
+const INPUT_WORK: usize = 4;
+const CASE_WORK: usize = 20;
+
+/// The memory of a guard that is known to have no atom, and of each part of an atom that is listed.
+const UNSATISFIABLE_BYTES: usize = 9;
+const LISTED_BYTES: usize = 64;
+
 /// The tableau's effort on one question, about that of starting the SAT solver.
 const TABLEAU_LIMIT: usize = 20_000;
+
+/// Its effort on whether two tests are plainly the same.
+const PLAIN_LIMIT: usize = 2_000;
 
 /// An atom: one of the samples, or a model that a solver found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,8 +73,8 @@ impl<'b> Guards<'b> {
     #[inline]
     pub(super) fn charge(&mut self, work: usize) {
         self.budget.count(work);
-        let models = self.trues.len() * 4 + self.model_ends.len() * 8;
-        self.account.set(self.gates.bytes() + models + self.unsatisfiable.capacity() * 9);
+        let models = size_of_val(&self.trues[..]) + size_of_val(&self.model_ends[..]);
+        self.account.set(self.gates.bytes() + models + self.unsatisfiable.capacity() * UNSATISFIABLE_BYTES);
     }
 
     /// The conjunction of two guards.
@@ -71,7 +83,7 @@ impl<'b> Guards<'b> {
         let before = self.gates.count();
         let guard = self.gates.and(first, second);
         if self.gates.count() > before {
-            self.charge(8);
+            self.charge(GATE_WORK);
         }
         guard
     }
@@ -85,7 +97,7 @@ impl<'b> Guards<'b> {
     /// The conjunction of `guards`, in a normal form.
     pub fn all(&mut self, guards: &[Guard]) -> Guard {
         let guard = self.gates.all(guards);
-        self.charge(8 + 4 * guards.len());
+        self.charge(GATE_WORK + INPUT_WORK * guards.len());
         guard
     }
 
@@ -141,7 +153,7 @@ impl<'b> Guards<'b> {
 
     /// Whether a little effort shows that `assumptions` contradict each other.
     fn plainly_contradict(&mut self, assumptions: &[Guard]) -> bool {
-        let answer = self.tableau.solve(&self.gates, assumptions, TABLEAU_LIMIT / 10);
+        let answer = self.tableau.solve(&self.gates, assumptions, PLAIN_LIMIT);
         self.budget.count(self.tableau.effort);
         matches!(answer, Answer::No)
     }
@@ -168,7 +180,7 @@ impl<'b> Guards<'b> {
         let mut pending: Vec<usize> = guards.into_iter().map(Guard::gate).collect();
         let (mut seen, mut variables) = (FxHashSet::default(), Vec::new());
         while let Some(gate) = pending.pop() {
-            self.budget.spend(3)?;
+            self.budget.spend(INPUT_WORK)?;
             if seen.insert(gate) {
                 pending.extend(self.gates.inputs(gate).iter().map(|input| input.gate()));
                 variables.extend(self.gates.as_variable(gate));
@@ -186,11 +198,11 @@ impl<'b> Guards<'b> {
         while atoms.len() < limit
             && let Some((rest, decided, trues)) = pending.pop()
         {
-            self.budget.spend(20 + trues.len())?;
+            self.budget.spend(CASE_WORK + trues.len())?;
             match (self.atom(rest)?, decided.checked_sub(1)) {
                 (None, _) => {}
                 (_, None) => {
-                    account.add(64 + 64 * trues.len());
+                    account.add(LISTED_BYTES * (1 + trues.len()));
                     atoms.push(trues);
                 }
                 (_, Some(next)) => {

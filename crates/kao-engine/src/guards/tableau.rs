@@ -12,6 +12,15 @@
 
 use super::gates::{Gates, Guard};
 
+/// The depth from which guesses share a bit.
+const DEEPEST: usize = Guesses::BITS as usize - 1;
+
+/// A large question gets this many times the effort of what it asserts outright, beside the limit.
+const EFFORT_BY_SIZE: usize = 16;
+
+/// This many obligations that are met are passed over for one unit of effort.
+const PASSED_OVER: usize = 8;
+
 pub(super) enum Answer {
     /// Satisfiable, with the model's true variables in [`Tableau::model`].
     Yes,
@@ -23,7 +32,7 @@ pub(super) enum Answer {
 type Guesses = u64;
 
 fn guess_at(depth: usize) -> Guesses {
-    1 << depth.min(63)
+    1 << depth.min(DEEPEST)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -80,7 +89,7 @@ impl Tableau {
         if self.propagate(gates).is_err() {
             return Answer::No;
         }
-        let limit = limit + 16 * self.effort;
+        let limit = limit + EFFORT_BY_SIZE * self.effort;
         while self.effort < limit {
             match self.propagate(gates).and_then(|()| self.choose(gates)) {
                 Ok(_) if !self.pending.is_empty() => {}
@@ -95,7 +104,7 @@ impl Tableau {
                     let depth = self.guesses.len();
                     if blamed & guess_at(depth) != 0 {
                         self.undo(guess.trail, guess.obligations, guess.met);
-                        let others = if depth > 63 { blamed } else { blamed & !guess_at(depth) };
+                        let others = if depth > DEEPEST { blamed } else { blamed & !guess_at(depth) };
                         self.pending.push((!guess.guard, others));
                         break;
                     }
@@ -129,7 +138,7 @@ impl Tableau {
     /// Makes pending what the open obligations force, and proposes a guess.
     fn choose(&mut self, gates: &Gates) -> Result<Option<Guard>, Guesses> {
         let (mut best, mut fewest, mut compared) = (None, usize::MAX, 0);
-        self.effort += self.obligations.len() / 8;
+        self.effort += self.obligations.len() / PASSED_OVER;
         'obligations: for &gate in self.obligations.iter().rev() {
             let Note { met, mut rests_on, .. } = self.notes[gate as usize];
             if met {

@@ -7,6 +7,9 @@ use super::solver::Guards;
 use crate::base::Table;
 use crate::base::{Stop, Work};
 
+/// The work of a proposition.
+const TERM_WORK: usize = 4;
+
 /// Remembers the guard of each proposition of one arena.
 #[derive(Default)]
 pub struct Translator {
@@ -29,7 +32,7 @@ impl Translator {
         self.open.push((proposition, 0));
         'open: while let Some((term, started)) = self.open.pop() {
             let parts = terms.parts(term);
-            guards.budget.spend(4)?;
+            guards.budget.spend(TERM_WORK)?;
             for (index, &part) in parts.iter().enumerate().skip(started) {
                 let Some(guard) = self.known.get(part.index()) else {
                     self.open.extend([(term, index + 1), (part, 0)]);

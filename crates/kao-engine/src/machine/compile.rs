@@ -15,6 +15,12 @@ use crate::base::Table;
 use crate::base::{Account, Stop, Work};
 use crate::guards::{Guard, Guards, Translator};
 
+/// The work of a part of a term.
+const PART_WORK: usize = 4;
+
+/// The account is brought up to date once in so many states.
+const SETTLE_EVERY: u32 = 64;
+
 const ACCEPT: State = State(0);
 const REJECT: State = State(1);
 
@@ -101,7 +107,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
         let mut looked_ahead = false;
         let mut finished = self.enter(root, ACCEPT, &mut open)?;
         while let Some(top) = open.last_mut() {
-            self.guards.budget.spend(4)?;
+            self.guards.budget.spend(PART_WORK)?;
             finished = match self.advance(top, finished) {
                 Ok(state) => {
                     open.pop();
@@ -244,7 +250,7 @@ impl<'a, 'b> Compiler<'a, 'b> {
     fn new_state(&mut self, edges: impl IntoIterator<Item = Edge>) -> State {
         let state = self.machine.add_state(false, edges);
         self.origins.push(BLANK);
-        if state.0.is_multiple_of(64) {
+        if state.0.is_multiple_of(SETTLE_EVERY) {
             let tables = self.others_before.capacity() + self.long_sequences.capacity();
             self.account.set(
                 self.machine.bytes()

@@ -5,6 +5,9 @@ use std::collections::VecDeque;
 use super::alphabet::{Alphabet, Label};
 use crate::base::{Budget, Work};
 
+/// The states and edges for which there is room at first.
+const FIRST_STATES: usize = 32;
+
 /// A state, by its number in the machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 pub struct State(pub(crate) u32);
@@ -41,13 +44,13 @@ const LABEL_BYTES: usize = 20;
 
 impl Machine {
     pub fn new() -> Machine {
-        let mut starts = Vec::with_capacity(32);
+        let mut starts = Vec::with_capacity(FIRST_STATES);
         starts.push(0);
         Machine {
             alphabet: Alphabet::default(),
             starts,
-            edges: Vec::with_capacity(32),
-            accepting: Vec::with_capacity(32),
+            edges: Vec::with_capacity(FIRST_STATES),
+            accepting: Vec::with_capacity(FIRST_STATES),
             distances: Vec::new(),
         }
     }

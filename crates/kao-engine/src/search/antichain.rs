@@ -22,6 +22,22 @@ use crate::base::{Account, Work};
 use crate::guards::Guards;
 use crate::machine::State;
 
+/// The most sets of a state that a look ahead considers.
+const MOST_PARTNERS: usize = 16;
+
+/// The work of offering a pair, and of comparing two sets in full.
+const OFFER_WORK: usize = 4;
+const COMPARE_WORK: usize = 4;
+
+/// The memory that the search needs at once for each state, and what a look ahead keeps for one.
+const STATE_BYTES: usize = 28;
+const FINISHED_BYTES: usize = 24;
+
+/// The memory of a chain of several sets, of a pair's place in one, and of its place in the queue.
+const LONG_CHAIN_BYTES: usize = 128;
+const MEMBER_BYTES: usize = 33;
+const QUEUED_BYTES: usize = 16;
+
 /// Which pair is followed next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
@@ -62,7 +78,9 @@ impl Known for Pairs {
         match self.chains[state.index()] {
             Chain::Empty => Vec::new(),
             Chain::One(pair) => vec![self.tree.pairs[pair as usize].right],
-            Chain::Many(chain) => self.long_chains[chain as usize].iter().take(16).map(|member| member.set).collect(),
+            Chain::Many(chain) => {
+                self.long_chains[chain as usize].iter().take(MOST_PARTNERS).map(|member| member.set).collect()
+            }
         }
     }
 
@@ -92,7 +110,7 @@ const CHEAP_STEP: u64 = 3000;
 impl<'m, 'b> Antichain<'m, 'b> {
     pub fn new(problem: &'m Problem, guards: &Guards<'b>, reading: Reading, order: Order) -> Work<Self> {
         let machine = &problem.machine;
-        guards.budget.reserve(machine.state_count() * 28)?;
+        guards.budget.reserve(machine.state_count() * STATE_BYTES)?;
         let mut search = Antichain {
             stepper: Stepper::new(machine, guards, reading),
             order,
@@ -131,7 +149,7 @@ impl<'m, 'b> Antichain<'m, 'b> {
         self.lefts.clear();
         sets.list(next.left, &mut self.lefts);
         for &state in &self.lefts {
-            let mut work = 4;
+            let mut work = OFFER_WORK;
             if !sets.contains(next.right, state) && self.pairs.admit(sets, state, next.right, &mut work) {
                 let pair = self.pairs.tree.add(origin, Move { left: Set::of(state), ..next });
                 let rank = match self.order {
@@ -218,7 +236,7 @@ impl Pairs {
 #[inline]
 fn is_below(sets: &Sets, small: &Member, large: &Member, work: &mut usize) -> bool {
     small.size < large.size && small.signature & !large.signature == 0 && {
-        *work += 4;
+        *work += COMPARE_WORK;
         sets.is_subset(small.set, large.set)
     }
 }
@@ -248,8 +266,11 @@ impl Search for Antichain<'_, '_> {
                     _ => {}
                 }
                 let Pairs { tree, chains, long_chains, finished, .. } = &self.pairs;
-                let chains = chains.len() * 8 + finished.len() * 24 + long_chains.len() * 128 + tree.pairs.len() * 33;
-                self.account.set(tree.bytes() + chains + self.queue.len() * 16);
+                let chains = size_of_val(&chains[..])
+                    + finished.len() * FINISHED_BYTES
+                    + long_chains.len() * LONG_CHAIN_BYTES
+                    + tree.pairs.len() * MEMBER_BYTES;
+                self.account.set(tree.bytes() + chains + self.queue.len() * QUEUED_BYTES);
             }
             self.current = None;
         }

@@ -8,6 +8,10 @@ use crate::base::Work;
 use crate::guards::{Guard, Guards};
 use crate::machine::{Machine, State};
 
+/// The work of a state, and of each of its edges.
+const STATE_WORK: usize = 2;
+const EDGE_WORK: usize = 4;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Progress {
     Untouched,
@@ -47,7 +51,7 @@ impl Conditions {
         while std::mem::take(&mut again) {
             for place in (0..self.reached.len()).rev() {
                 let (state, condition) = self.reached[place];
-                guards.budget.spend(2 + 4 * machine.edges(state).len())?;
+                guards.budget.spend(STATE_WORK + EDGE_WORK * machine.edges(state).len())?;
                 if self.progress[place] != Progress::Grown || !goes_on(state) {
                     continue;
                 }

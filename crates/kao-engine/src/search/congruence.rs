@@ -12,6 +12,14 @@ use super::sets::{Block, Dense, Set, Sets};
 use crate::base::{Budget, Work};
 use crate::machine::State;
 
+/// The memory of a state's entry in the union-find.
+const PARENT_BYTES: usize = 9;
+
+/// The work of a question, of a step of its backward search, and of trying a rule.
+const QUESTION_WORK: usize = 8;
+const STEP_WORK: usize = 4;
+const RULE_WORK: usize = 3;
+
 const NONE: u32 = 0;
 
 /// The backward search: the least size of its goals, the rules it knows for a state, and its steps.
@@ -74,7 +82,9 @@ impl Congruence {
     }
 
     pub fn bytes(&self) -> usize {
-        self.rules.len() * size_of::<Rule>() + self.parents.len() * 9 + self.oldest.len() * 4 * OLDEST
+        self.rules.len() * size_of::<Rule>()
+            + self.parents.len() * PARENT_BYTES
+            + self.oldest.len() * size_of::<[u32; OLDEST]>()
     }
 
     /// Adds `left = right`, and says whether that is news.
@@ -141,7 +151,7 @@ impl Congruence {
     fn lacking(&self, blocks: &[Block], present: &Dense) -> Option<State> {
         blocks.iter().rev().find_map(|&block| {
             let bits = present.missing(block) & self.void.missing(block);
-            (bits != 0).then(|| State(block.index * 64 + bits.ilog2()))
+            (bits != 0).then(|| State(block.index * u64::BITS + bits.ilog2()))
         })
     }
 
@@ -151,7 +161,7 @@ impl Congruence {
         self.take_on(&sets.blocks(from));
         let (is_large, goal) = (sets.size(goal) >= LARGE, sets.blocks(goal));
         let mut goal = &goal[..];
-        budget.spend(8 + goal.len() + self.arrived.len())?;
+        budget.spend(QUESTION_WORK + goal.len() + self.arrived.len())?;
         let is_beyond_reach = |&block: &Block| {
             self.saturated.missing(block) & self.concluded.missing(block) & self.void.missing(block) != 0
         };
@@ -162,7 +172,7 @@ impl Congruence {
             self.index_rules(sets);
             let mut search = Backward { wanted: Vec::new(), steps: 0, left_rules_out: false };
             let found = self.derive(sets, goal, &mut search);
-            budget.spend(search.steps * (4 + goal.len()))?;
+            budget.spend(search.steps * (STEP_WORK + goal.len()))?;
             if found || (!search.left_rules_out && search.steps < BACKWARD_STEPS) {
                 return Ok(found);
             }
@@ -238,7 +248,7 @@ impl Congruence {
         while rule != NONE {
             let Rule { premise, conclusion, next } = self.rules[rule as usize];
             let premise = sets.blocks(premise);
-            work += 3 + premise.len() / 2;
+            work += RULE_WORK + premise.len() / 2;
             let lacking = self.lacking(&premise, &self.saturated);
             if lacking.is_none() {
                 self.take_on(&sets.blocks(conclusion));

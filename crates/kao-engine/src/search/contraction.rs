@@ -14,6 +14,10 @@ use crate::base::Work;
 use crate::guards::{Atom, Guard, Guards, Region};
 use crate::machine::{Label, Machine, State};
 
+/// The work of a state, and of each of its edges.
+const STATE_WORK: usize = 2;
+const EDGE_WORK: usize = 6;
+
 #[derive(Default)]
 pub(crate) struct Contraction {
     /// The states that the walk stood on, in order.
@@ -71,7 +75,7 @@ impl Contraction {
         self.visited.iter().for_each(|state| _ = self.seen.insert(state.index()));
         let mut time = 0;
         while let Some(&state) = self.visited.get(time) {
-            guards.budget.spend(2 + 6 * machine.edges(state).len())?;
+            guards.budget.spend(STATE_WORK + EDGE_WORK * machine.edges(state).len())?;
             for edge in machine.edges(state).iter().filter(|edge| !edge.label.is_action()) {
                 let target = edge.target.index();
                 if edge.label != Label::SILENT {

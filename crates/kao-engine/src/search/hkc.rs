@@ -17,6 +17,10 @@ use crate::base::{Account, Work};
 use crate::guards::Guards;
 use crate::machine::State;
 
+/// The memory that the search needs at once for each state, and for a pair in its queue.
+const STATE_BYTES: usize = 28;
+const QUEUED_BYTES: usize = 8;
+
 pub(crate) struct Hkc<'m, 'b> {
     stepper: Stepper<'m, 'b>,
     both_ways: bool,
@@ -32,7 +36,7 @@ pub(crate) struct Hkc<'m, 'b> {
 impl<'m, 'b> Hkc<'m, 'b> {
     pub fn new(problem: &'m Problem, guards: &Guards<'b>, reading: Reading) -> Work<Self> {
         let machine = &problem.machine;
-        guards.budget.reserve(machine.state_count() * 28)?;
+        guards.budget.reserve(machine.state_count() * STATE_BYTES)?;
         let mut search = Hkc {
             stepper: Stepper::new(machine, guards, reading),
             both_ways: problem.asks(Side::Left) && problem.asks(Side::Right),
@@ -90,7 +94,7 @@ impl Search for Hkc<'_, '_> {
                 self.offer(guards, Origin::pair(number), self.stepper.moves[index])?;
             }
             self.current = None;
-            self.account.set(self.tree.bytes() + self.congruence.bytes() + self.queue.len() * 8);
+            self.account.set(self.tree.bytes() + self.congruence.bytes() + self.queue.len() * QUEUED_BYTES);
         }
         Ok(Progress::Paused)
     }

@@ -19,6 +19,9 @@ use crate::base::Work;
 use crate::guards::{Atom, Guard, Guards};
 use crate::machine::{Edge, Label, Machine, State};
 
+/// This many edges are looked through for one unit of work.
+const EDGES_A_UNIT: usize = 4;
+
 /// How many states a look ahead goes through.
 const HORIZON: usize = 96;
 
@@ -223,7 +226,7 @@ impl Nearby {
         for partner in partners.filter(|&partner| rows.sets.size(partner) as usize <= self.edges.len()) {
             let mut all = Guard::TRUE;
             for state in rows.sets.to_vec(partner) {
-                guards.budget.count(self.edges.len() / 4);
+                guards.budget.count(self.edges.len() / EDGES_A_UNIT);
                 let ways = self.edges.iter().filter(|edge| (edge.0, edge.1) == (label, state));
                 let some_way = ways.fold(Guard::FALSE, |any, edge| guards.or(any, edge.2));
                 all = guards.and(all, some_way);

@@ -7,6 +7,13 @@ use super::sets::{Block, Set, Sets};
 use crate::base::{Budget, Work};
 use crate::machine::{Label, Machine};
 
+/// The memory of a start and of a word, with the room that their lists keep.
+const START_BYTES: usize = 12;
+const WORD_BYTES: usize = 10;
+
+/// The work of giving out a set, beside that of its words.
+const SET_WORK: usize = 16;
+
 /// The most words in the bit sets of all labels together, which then stay in the cache.
 const MAX_WORDS: usize = 1 << 14;
 
@@ -26,7 +33,7 @@ pub(crate) struct Matrix {
 impl Matrix {
     /// `None` if the machine has silent edges, or too many states or labels.
     pub fn new(machine: &Machine, budget: &Budget) -> Option<Matrix> {
-        let width = machine.state_count().div_ceil(64);
+        let width = machine.state_count().div_ceil(u64::BITS as usize);
         if width * machine.alphabet.bound() > MAX_WORDS {
             return None;
         }
@@ -54,7 +61,7 @@ impl Matrix {
     }
 
     pub fn bytes(&self) -> usize {
-        self.starts.len() * 12 + self.words.len() * 10 + self.sums.len() * 8
+        self.starts.len() * START_BYTES + self.words.len() * WORD_BYTES + size_of_val(&self.sums[..])
     }
 
     /// Calls `emit` with each label of `set`, in order, and its targets. Returns whether `set` accepts.
@@ -74,7 +81,7 @@ impl Matrix {
         for (label, sum) in
             (0..).zip(self.sums.chunks_exact_mut(self.width)).filter(|(label, _)| labels >> (label % 64) & 1 == 1)
         {
-            work += 16 + sum.len();
+            work += SET_WORK + sum.len();
             match sets.take(sum) {
                 Set::EMPTY => {}
                 targets => emit(Label(label), targets),

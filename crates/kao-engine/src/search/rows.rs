@@ -11,6 +11,17 @@ use crate::base::Work;
 use crate::guards::{Guard, Guards};
 use crate::machine::{Edge, Label, Machine, State};
 
+/// The memory of the tables for each state.
+const STATE_BYTES: usize = 16;
+
+/// The work of a row, and of merging a transition.
+const ROW_WORK: usize = 4;
+const MERGE_WORK: usize = 4;
+
+/// Edges are sorted by comparison up to this many, and one more for so many labels; beyond that, by counting.
+const FEW_EDGES: usize = 16;
+const LABELS_AN_EDGE: usize = 8;
+
 /// The size from which a set is stepped a machine word at a time.
 const LARGE: u32 = 12;
 
@@ -79,10 +90,10 @@ impl<'m> Rows<'m> {
     pub fn bytes(&self) -> usize {
         self.sets.bytes()
             + self.transitions.len() * size_of::<Transition>()
-            + self.rows.len() * (size_of::<Row>() + 4)
-            + self.row_of_set.len() * 4
+            + self.rows.len() * (size_of::<Row>() + size_of::<u32>())
+            + size_of_val(&self.row_of_set[..])
             + self.matrix.iter().flatten().map(Matrix::bytes).sum::<usize>()
-            + self.machine.state_count() * 16
+            + self.machine.state_count() * STATE_BYTES
     }
 
     #[inline]
@@ -148,7 +159,7 @@ impl<'m> Rows<'m> {
                 }
             }
         }
-        guards.budget.spend(4 + self.states.len() + 2 * self.edges.len())?;
+        guards.budget.spend(ROW_WORK + self.states.len() + 2 * self.edges.len())?;
         self.group_by_label();
         let start = self.transitions.len();
         for group in self.edges.chunk_by(|first, second| first.label == second.label) {
@@ -171,7 +182,7 @@ impl<'m> Rows<'m> {
 
     fn group_by_label(&mut self) {
         let labels = self.machine.alphabet.bound();
-        if self.edges.len() <= 16 + labels / 8 {
+        if self.edges.len() <= FEW_EDGES + labels / LABELS_AN_EDGE {
             return self.edges.sort_unstable_by_key(|edge| edge.label);
         }
         self.label_counts.clear();
@@ -245,7 +256,7 @@ impl<'m> Rows<'m> {
                 }
             }
         }
-        guards.budget.count(4 * (self.transitions.len() - start));
+        guards.budget.count(MERGE_WORK * (self.transitions.len() - start));
         self.transitions.truncate(kept);
     }
 }

@@ -10,6 +10,12 @@ use kao_syntax::spread;
 
 use crate::machine::State;
 
+/// The memory of a set's entry in the table.
+const ENTRY_BYTES: usize = 9;
+
+/// Each block's bits are turned this much further in a signature, so that like blocks differ there.
+const SIGNATURE_TURN: u32 = 11;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Set(u32);
 
@@ -54,7 +60,7 @@ impl Block {
         std::iter::from_fn(move || {
             let bit = (bits != 0).then(|| bits.trailing_zeros())?;
             bits &= bits - 1;
-            Some(State(self.index * 64 + bit))
+            Some(State(self.index * u64::BITS + bit))
         })
     }
 }
@@ -86,7 +92,7 @@ pub(crate) struct Dense {
 
 impl Dense {
     pub fn new(states: usize) -> Dense {
-        Dense { words: vec![0; states.div_ceil(64)], used: Vec::new() }
+        Dense { words: vec![0; states.div_ceil(u64::BITS as usize)], used: Vec::new() }
     }
 
     #[inline]
@@ -129,7 +135,7 @@ pub(crate) struct Sets {
 
 #[inline]
 fn signature(block: Block) -> u64 {
-    block.bits.rotate_left(block.index.wrapping_mul(11))
+    block.bits.rotate_left(block.index.wrapping_mul(SIGNATURE_TURN))
 }
 
 impl Sets {
@@ -139,7 +145,9 @@ impl Sets {
     }
 
     pub fn bytes(&self) -> usize {
-        self.blocks.len() * size_of::<Block>() + self.stored.len() * size_of::<Stored>() + self.table.capacity() * 9
+        self.blocks.len() * size_of::<Block>()
+            + self.stored.len() * size_of::<Stored>()
+            + self.table.capacity() * ENTRY_BYTES
     }
 
     #[inline]
@@ -233,7 +241,7 @@ impl Sets {
             [] => return Set::EMPTY,
             [index] if words[index as usize].is_power_of_two() => {
                 used.clear();
-                return Set(index * 64 + std::mem::take(&mut words[index as usize]).trailing_zeros());
+                return Set(index * u64::BITS + std::mem::take(&mut words[index as usize]).trailing_zeros());
             }
             _ => used.sort_unstable(),
         }
@@ -251,7 +259,7 @@ impl Sets {
         }
         let set = match self.blocks[start..] {
             [] => Set::EMPTY,
-            [only] if only.bits.is_power_of_two() => Set(only.index * 64 + only.bits.trailing_zeros()),
+            [only] if only.bits.is_power_of_two() => Set(only.index * u64::BITS + only.bits.trailing_zeros()),
             _ => return self.intern(start),
         };
         self.blocks.truncate(start);

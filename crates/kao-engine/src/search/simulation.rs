@@ -16,6 +16,11 @@ use crate::base::{Account, Work};
 use crate::guards::{Guard, Guards};
 use crate::machine::{Label, State};
 
+/// The work of a move and of each answer to it, and the memory of a guess.
+const MOVE_WORK: usize = 20;
+const ANSWER_WORK: usize = 4;
+const GUESS_BYTES: usize = 160;
+
 struct Guess {
     small: State,
     large: State,
@@ -84,7 +89,7 @@ impl<'m, 'b> Simulation<'m, 'b> {
                 &by_action
             };
             for target in self.rows.sets.to_vec(targets) {
-                guards.budget.spend(20 + 4 * answers.len() + other.range().len())?;
+                guards.budget.spend(MOVE_WORK + ANSWER_WORK * answers.len() + other.range().len())?;
                 let mut rest = guard;
                 for &(answer, condition) in answers.iter().filter(|answer| answer.0 == target).chain(answers) {
                     if guards.atom_outside(rest, !condition)?.is_some() && self.assume(target, answer, Some(place)) {
@@ -117,7 +122,7 @@ impl Search for Simulation<'_, '_> {
                 self.guesses[place].has_fallen = true;
                 self.unchecked.append(&mut self.guesses[place].dependants);
             }
-            self.account.set(self.rows.bytes() + self.guesses.len() * 160);
+            self.account.set(self.rows.bytes() + self.guesses.len() * GUESS_BYTES);
         }
         Ok(Progress::Paused)
     }

@@ -20,6 +20,10 @@ use crate::base::{Account, Work};
 use crate::guards::{Atom, Guard, Guards, Region};
 use crate::machine::{Label, Machine};
 
+/// The work of a step and of choosing an atom, beside that of their transitions.
+const STEP_WORK: usize = 8;
+const PICK_WORK: usize = 8;
+
 /// A letter, and where it takes the two sets.
 #[derive(Clone, Copy)]
 pub(crate) struct Move {
@@ -60,7 +64,7 @@ impl<'m, 'b> Stepper<'m, 'b> {
         self.account.set(self.rows.bytes() + self.moves.capacity() * size_of::<Move>());
         self.moves.clear();
         let rows = (self.rows.row(guards, left)?, self.rows.row(guards, right)?);
-        guards.budget.spend(8 + rows.0.range().len() + rows.1.range().len())?;
+        guards.budget.spend(STEP_WORK + rows.0.range().len() + rows.1.range().len())?;
         Ok(rows)
     }
 
@@ -149,7 +153,7 @@ impl Picker {
         transitions: &[Transition],
         few: usize,
     ) -> Work<()> {
-        guards.budget.spend(8 + 2 * transitions.len())?;
+        guards.budget.spend(PICK_WORK + 2 * transitions.len())?;
         picked.clear();
         if !region.is_sampled() {
             picked

@@ -11,6 +11,14 @@ use kao_syntax::{NameId, Names};
 use crate::base::{Trace, Work};
 use crate::guards::{Class, Guard, Guards};
 
+/// The work of a prefix, and of a letter of a word.
+const PREFIX_WORK: usize = 20;
+const LETTER_WORK: usize = 8;
+
+/// The memory of a prefix beside its states, and of a letter of a word.
+const PREFIX_BYTES: usize = 128;
+const LETTER_BYTES: usize = 64;
+
 /// A nondeterministic automaton, seen a set of states at a time.
 pub trait Words<'b> {
     /// A member of a set.
@@ -64,8 +72,8 @@ pub fn shortest<'b, W: Words<'b>>(
             queue.push((Reverse(length), length, Reverse(path), Some(ends)));
         }
         for Class { action, guard, targets } in words.classes(&set)? {
-            account.add(128 + targets.len() * size_of::<W::State>());
-            budget.spend(20 + targets.len())?;
+            account.add(PREFIX_BYTES + targets.len() * size_of::<W::State>());
+            budget.spend(PREFIX_WORK + targets.len())?;
             if let Some(rest) = targets.iter().filter_map(|state| words.estimate(state)).min() {
                 queue.push((Reverse(length + 1 + rest), length + 1, Reverse(paths.len()), None));
                 paths.push((Some((path, (action, guard))), targets));
@@ -96,9 +104,9 @@ fn spell<'b>(words: &mut impl Words<'b>, letters: &[Letter], guarded: bool, coun
             );
         }
         choices[before..].iter().flatten().for_each(|letter| account.add(letter.bytes()));
-        budget.spend(8)?;
+        budget.spend(LETTER_WORK)?;
     }
-    budget.reserve(total.min(count).saturating_mul(64 + 64 * choices.len()))?;
+    budget.reserve(total.min(count).saturating_mul(LETTER_BYTES * (1 + choices.len())))?;
     let word = |mut number: usize| {
         let pick = |choices: &Vec<Trace>| {
             let choice = choices[number % choices.len()].clone();
@@ -107,7 +115,7 @@ fn spell<'b>(words: &mut impl Words<'b>, letters: &[Letter], guarded: bool, coun
         };
         let mut events: Vec<Trace> = choices.iter().map(pick).collect();
         events.reverse();
-        budget.spend(8 * events.len()).map(|()| Trace::Seq(events))
+        budget.spend(LETTER_WORK * events.len()).map(|()| Trace::Seq(events))
     };
     (0..total.min(count)).map(word).collect()
 }

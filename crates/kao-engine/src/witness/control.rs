@@ -11,6 +11,10 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Budget, Stop, Work, deeper};
 
+/// The work of a term, and of copying a thread.
+const TERM_WORK: usize = 10;
+const THREAD_WORK: usize = 4;
+
 /// What is left of a program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rest {
@@ -124,7 +128,7 @@ impl<'a> Control<'a> {
                     let before = moves.len();
                     self.add_moves(thread, now, depth, moves)?;
                     for next in &mut moves[before..] {
-                        self.budget.spend(4 * threads.len())?;
+                        self.budget.spend(THREAD_WORK * threads.len())?;
                         let mut all = threads.to_vec();
                         all[index] = std::mem::replace(&mut next.rest, Rest::Nothing);
                         if all.iter().any(|thread| *thread != Rest::Nothing) {
@@ -141,7 +145,7 @@ impl<'a> Control<'a> {
 
     /// The moves of the term at `spot`, less `done` parts or rounds.
     fn add_first_moves(&mut self, spot: Spot, done: u32, now: u32, depth: usize, moves: &mut Vec<Move>) -> Work<()> {
-        self.budget.spend(10)?;
+        self.budget.spend(TERM_WORK)?;
         self.budget.reserve(moves.len() * 2 * size_of::<Move>())?;
         let (terms, depth) = (self.terms, deeper(depth)?);
         // The moves of the part at `index`, after which `behind` parts or rounds are done.

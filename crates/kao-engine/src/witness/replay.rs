@@ -10,6 +10,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::Trace;
 use crate::base::{Account, Budget, Stop, Work};
 
+/// The work of a place, and the memory of one that has a number or has been seen.
+const PLACE_WORK: usize = 6;
+const NUMBERED_BYTES: usize = 44;
+const SEEN_BYTES: usize = 24;
+
+/// A table is made anew if it has room for this many entries, and so many times those that it has.
+const SPARE_ROOM: usize = 64;
+const SPARSEST: usize = 8;
+
 /// One letter of a word. A name that the terms lack is `None` as an action, and left out of an atom.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Event {
@@ -43,7 +52,7 @@ pub(crate) struct Truth {
 impl Truth {
     /// To be called when the atom changes.
     pub fn forget(&mut self) {
-        if self.known.capacity() > 64 + 8 * self.known.len() {
+        if self.known.capacity() > SPARE_ROOM + SPARSEST * self.known.len() {
             self.known = FxHashMap::default();
         }
         self.known.clear();
@@ -153,7 +162,7 @@ impl<'a> Replay<'a> {
         let end = Place { term: TermId::ONE, done: 0, then: END };
         // In KAT an atom is not used up: it only decides the tests up to the next action.
         let stays = self.theory.has_tests() && matches!(event, Some(Event::Atom(_)));
-        if self.seen.capacity() > 64 + 8 * self.seen.len() {
+        if self.seen.capacity() > SPARE_ROOM + SPARSEST * self.seen.len() {
             self.seen = FxHashSet::default();
         }
         self.seen.clear();
@@ -161,8 +170,12 @@ impl<'a> Replay<'a> {
         next.clear();
         let mut ended = false;
         while let Some(place @ Place { term, done, then }) = current.pop() {
-            self.account.set(self.numbers.capacity() * 44 + self.seen.capacity() * 24 + current.len() * 12);
-            self.budget.spend(6)?;
+            self.account.set(
+                self.numbers.capacity() * NUMBERED_BYTES
+                    + self.seen.capacity() * SEEN_BYTES
+                    + size_of_val(&current[..]),
+            );
+            self.budget.spend(PLACE_WORK)?;
             if !self.seen.insert(place) {
                 continue;
             }

@@ -12,6 +12,12 @@ use crate::guards::Guards;
 use crate::machine::State;
 use crate::search::{Problem, Reading};
 
+/// After this many true observables at a time, single ones are tried.
+const FEW_TRUES: usize = 4;
+
+/// This many letters are moved for one unit of work.
+const LETTERS_A_UNIT: usize = 4;
+
 /// In words up to this length every stretch is tried. In longer ones, only loops are.
 const SHORT: usize = 40;
 
@@ -124,7 +130,7 @@ impl Shrinker<'_, '_, '_> {
                     start += width;
                 }
             }
-            width = if width <= 4 && width > 1 { 1 } else { width / 2 };
+            width = if width <= FEW_TRUES && width > 1 { 1 } else { width / 2 };
         }
         Ok(self.word.letters[position].trues.len() < before)
     }
@@ -151,12 +157,16 @@ impl Shrinker<'_, '_, '_> {
                 break self.runner.tells_apart(word.at(place));
             };
             self.runner.step(word.at(place), letter, &mut self.to)?;
-            self.runner.guards.budget.reserve(word.stored.len() * 4)?;
+            self.runner.guards.budget.reserve(size_of_val(&word.stored[..]))?;
             (place, next) = (word.store(&self.to), next + 1);
             self.fresh.push(place);
         };
         if accepted {
-            self.runner.guards.budget.count(if symbol.is_none() { (word.letters.len() - end) / 4 } else { 0 });
+            self.runner.guards.budget.count(if symbol.is_none() {
+                (word.letters.len() - end) / LETTERS_A_UNIT
+            } else {
+                0
+            });
             word.places.splice(start + 1..=next, self.fresh.drain(..));
             word.letters.splice(start..end, symbol);
         } else {

@@ -10,6 +10,13 @@ use super::control::{Branch, Control, Move, Rest, are_concurrent};
 use super::replay::{Event, Truth};
 use crate::base::{Budget, Trace, Work, pomset};
 
+/// The work of a visit, and of each step before it where their order matters.
+const VISIT_WORK: usize = 40;
+const PAST_WORK: usize = 20;
+
+/// The most parts of a condition that are looked at for its reasons.
+const MAX_LOOKED_AT: usize = 8 * MAX_REASONS;
+
 /// The most observables that are given as the reason for the value of one condition.
 const MAX_REASONS: usize = 6;
 
@@ -123,13 +130,13 @@ impl Teller<'_> {
                     let step = Step { event, spot, thread: thread.clone(), reasons: None };
                     let mut past = BTreeSet::new();
                     if keeps_order {
-                        self.control.budget.spend(20 * position)?;
+                        self.control.budget.spend(PAST_WORK * position)?;
                         if self.steps_to(visit).any(|earlier| self.must_wait(earlier, &step)) {
                             continue;
                         }
                         past.extend(self.steps_to(visit).chain([&step]).map(|step| (step.event, step.thread.clone())));
                     }
-                    self.control.budget.spend(40)?;
+                    self.control.budget.spend(VISIT_WORK)?;
                     if seen.insert((position, rest.clone(), past)) {
                         pending.push(self.visits.len());
                         self.visits.push(Visit { position, rest: rest.clone(), origin: Some((visit, step)) });
@@ -218,7 +225,7 @@ impl Teller<'_> {
         let terms = self.control.terms;
         terms.is_proposition(proposition).then(|| self.holds(proposition, event))??;
         let (mut reasons, mut pending) = (Vec::new(), vec![proposition]);
-        for _ in 0..8 * MAX_REASONS {
+        for _ in 0..MAX_LOOKED_AT {
             let Some(term) = pending.pop() else { break };
             let (node, value) = (terms.node(term), self.holds(term, event)?);
             let parts = terms.parts(term);

@@ -11,6 +11,15 @@ use crate::guards::{Atom, Guard, Guards};
 use crate::machine::{Alphabet, Label, State};
 use crate::search::{Letter, Path, Problem, Reading};
 
+/// The memory of a letter with its place, of one that has become a trace, and of a name in that.
+const LETTER_BYTES: usize = 96;
+const EVENT_BYTES: usize = 128;
+const NAME_BYTES: usize = 20;
+
+/// The memory of the states after a letter, and of each of them.
+const LAYER_BYTES: usize = 48;
+const REACHED_BYTES: usize = 16;
+
 /// Where the states of the two sides lie in [`Word::stored`].
 #[derive(Clone, Copy)]
 pub(super) struct Place([usize; 3]);
@@ -46,7 +55,7 @@ impl Word {
         let mut runner = Runner::new(&problem.machine, guards, meaning);
         for Letter { label, atom } in letters {
             let symbol = runner.step_and_spell(word.at(place), label, atom, &mut to)?;
-            account.add(96 + 4 * (symbol.trues.len() + to[0].len() + to[1].len()));
+            account.add(LETTER_BYTES + size_of::<State>() * (symbol.trues.len() + to[0].len() + to[1].len()));
             place = word.store(&to);
             word.letters.push(symbol);
             word.places.push(place);
@@ -56,7 +65,8 @@ impl Word {
 
     /// The memory of the word, and of the trace that it becomes.
     pub fn bytes(&self) -> usize {
-        self.letters.iter().map(|letter| 128 + 20 * letter.trues.len()).sum::<usize>() + self.stored.len() * 4
+        self.letters.iter().map(|letter| EVENT_BYTES + NAME_BYTES * letter.trues.len()).sum::<usize>()
+            + size_of_val(&self.stored[..])
     }
 
     pub(super) fn store(&mut self, [has, lacks]: &[Vec<State>; 2]) -> Place {
@@ -163,7 +173,7 @@ fn observations(problem: &Problem, guards: &mut Guards, path: &Path) -> Work<Opt
         }
         next.sort_unstable();
         next.dedup_by_key(|entry| entry.0);
-        account.add(48 + 16 * next.capacity());
+        account.add(LAYER_BYTES + REACHED_BYTES * next.capacity());
         layers.push(next);
     }
     let (mut letters, mut place) = (Vec::new(), 0);

@@ -20,6 +20,10 @@ use crate::machine::Compiler;
 use crate::search::{Words, shortest};
 use crate::witness::PomsetReplay;
 
+/// The work and the memory of an event of a pomset that is tried.
+const EVENT_WORK: usize = 40;
+const EVENT_BYTES: usize = 200;
+
 /// The work in which all configurations are visited, if it is enough, to learn exact distances.
 const SURVEY_WORK: u64 = 5_000_000;
 
@@ -137,9 +141,9 @@ fn smallest(terms: &Terms, root: TermId, count: usize, budget: &Budget) -> Work<
             next += 1;
             let size = pomset::events(&known).len();
             for looser in pomset::looser(&known) {
-                budget.spend(40 * size)?;
+                budget.spend(EVENT_WORK * size)?;
                 if looser != known && seen.insert(looser.clone()) {
-                    account.add(200 * size);
+                    account.add(EVENT_BYTES * size);
                     found.extend(PomsetReplay::accepts(terms, root, &looser, Theory::Ckao, budget)?.then_some(looser));
                 }
                 if found.len() >= count {

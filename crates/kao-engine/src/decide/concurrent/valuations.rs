@@ -13,6 +13,10 @@ use crate::base::Trace;
 use crate::base::{Budget, Work};
 use crate::guards::{Gates, Guard, Guards, Translator};
 
+/// The work of rebuilding a term, and of each of its parts.
+const TERM_WORK: usize = 20;
+const PART_WORK: usize = 4;
+
 /// Some terms under the valuations that satisfy `guard`, with the tests that it decides replaced.
 pub(super) struct Case {
     pub guard: Guard,
@@ -83,7 +87,7 @@ pub(super) fn replace(
     let (mut images, mut pending) = (FxHashMap::<TermId, TermId>::default(), roots.to_vec());
     while let Some(&term) = pending.last() {
         let (parts, height) = (if terms.is_proposition(term) { &[] } else { terms.parts(term) }, pending.len());
-        budget.spend(20 + 4 * parts.len())?;
+        budget.spend(TERM_WORK + PART_WORK * parts.len())?;
         pending.extend(parts.iter().filter(|part| !images.contains_key(part)));
         if pending.len() > height {
             continue;

@@ -33,7 +33,7 @@ const FULL_SHARE: u64 = 4;
 const OVERRUN: u64 = 2;
 
 /// After so many fresh starts, the lazy search takes on twice as many observables at a time.
-const STARTS_TO_DOUBLE: usize = 2;
+const STARTS_TO_DOUBLE: u32 = 2;
 
 /// A claim as it was before the words that contain a zero were added to its larger side.
 #[derive(Clone, Copy)]
@@ -123,7 +123,7 @@ struct Searches<'m, 'b> {
     guards: Guards<'b>,
     /// The zeros that the lazy search heeds, and how often it has started again.
     heeded: Vec<bool>,
-    starts: usize,
+    starts: u32,
 }
 
 impl<'m, 'b> Searches<'m, 'b> {
@@ -178,7 +178,7 @@ impl<'m, 'b> Searches<'m, 'b> {
             // What the claim reads at the end of the word is the likeliest to matter.
             let subjects = &self.watch.subjects;
             breaches.sort_unstable_by_key(|breach| (Reverse(breach.end), subjects[breach.zero], breach.zero));
-            let (mut chosen, count) = (FxHashSet::default(), 1 << (self.starts / STARTS_TO_DOUBLE).min(30));
+            let (mut chosen, count) = (FxHashSet::default(), 2usize.saturating_pow(self.starts / STARTS_TO_DOUBLE));
             for breach in breaches {
                 if chosen.len() < count {
                     self.heeded[breach.zero] = true;
