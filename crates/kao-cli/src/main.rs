@@ -18,6 +18,7 @@ mod output;
 mod pictures;
 mod render;
 mod schedule;
+mod spare;
 mod status;
 mod verify;
 mod watch;
