@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use kao_syntax::{Claim, Data, NameId, Node, Places, Relation, Spot, TermId, Terms};
-use rustc_hash::FxHashSet;
 
 use super::hypotheses::decide_under;
 use super::job::{Inquiry, Job};
@@ -14,11 +13,11 @@ use super::pipeline::Pipeline;
 use super::question::{Question, Remark, Vacuity};
 use super::state::Finding;
 use super::variables::{Placed, decide_with_variables};
-use crate::base::{Side, Work, own_first, smaller_sides};
+use crate::base::{Side, Table, Work, own_first, smaller_sides};
 
-/// The work of copying a term, and the work so far up to which a claim is copied for a cause alone.
+/// The work of copying a term, and the most terms that are copied for the cause of a remark alone.
 const COPY_WORK: usize = 16;
-const SMALL_CLAIM_WORK: u64 = 20_000;
+const SMALL_CLAIM_TERMS: usize = 500;
 
 /// The work for each second question.
 const REMARK_WORK: u64 = 300_000;
@@ -106,27 +105,40 @@ fn is_while(terms: &Terms, term: TermId) -> bool {
 
 /// Whether `root` has no run because of a `0` or a `false` that is written in it.
 fn is_meant_to_be_empty(terms: &Terms, root: TermId) -> bool {
-    let mut empty = FxHashSet::default();
-    for term in terms.subterms(&[root]) {
-        let is_empty = match terms.node(term) {
-            Node::Zero | Node::False => true,
-            Node::Sequence(parts) | Node::Parallel(parts) | Node::And(parts) => {
-                parts.iter().any(|part| empty.contains(part))
-            }
-            Node::Choice(parts) | Node::Or(parts) => parts.iter().all(|part| empty.contains(part)),
-            Node::Power(body, rounds) => rounds > 0 && empty.contains(&body),
-            Node::Data(Data::Atomic(body)) => empty.contains(&body),
+    // Each term that is being looked at, with the number of its parts that have not settled it.
+    let (mut known, mut open) = (Table::<bool>::default(), vec![(root, 0)]);
+    while let Some((term, passed)) = open.pop() {
+        // The parts that count, and the value that one of them can give the term. Without that, it has the other.
+        let (parts, settling) = match terms.node(term) {
+            Node::Zero | Node::False | Node::Choice(_) | Node::Or(_) => (terms.parts(term), false),
+            Node::Sequence(_) | Node::Parallel(_) | Node::And(_) | Node::Power(_, 1..) => (terms.parts(term), true),
             Node::One
             | Node::True
             | Node::Action(_)
             | Node::Observable(_)
             | Node::Not(_)
             | Node::Star(_)
-            | Node::Data(_) => false,
+            | Node::Power(_, 0)
+            | Node::Data(_) => (&[][..], true),
         };
-        empty.extend(is_empty.then_some(term));
+        match parts.get(passed).map(|part| known.get(part.index())) {
+            None => known.insert(term.index(), !settling),
+            Some(Some(value)) if value == settling => known.insert(term.index(), settling),
+            Some(Some(_)) => open.push((term, passed + 1)),
+            Some(None) => open.extend([(term, passed), (parts[passed], 0)]),
+        }
     }
-    terms.is_plainly_zero(root) || empty.contains(&root)
+    terms.is_plainly_zero(root) || known.get(root.index()) == Some(true)
+}
+
+/// Whether the sides of `claim` are small enough to copy for the cause of a remark alone.
+fn is_small(terms: &Terms, claim: Claim) -> bool {
+    let mut met = vec![claim.left, claim.right];
+    for next in 0..SMALL_CLAIM_TERMS {
+        let Some(&term) = met.get(next) else { return true };
+        met.extend(terms.parts(term).iter().take(SMALL_CLAIM_TERMS));
+    }
+    false
 }
 
 /// The remark on a claim that holds only because its smaller side has no run that ends.
@@ -151,9 +163,7 @@ pub(super) fn on_emptiness(question: &Question, has_run: Inquiry) -> Option<Rema
     if !question.is_triple && (terms.is_plainly_zero(claim.left) || terms.is_plainly_zero(claim.right)) {
         return None;
     }
-    // The cause is not worth copying a large claim for.
-    let is_small = !is_known || effort.budget.work() < SMALL_CLAIM_WORK;
-    let cause = is_small.then(|| {
+    let cause = (!is_known || is_small(terms, claim)).then(|| {
         effort.budget.within(REMARK_WORK, || {
             let mut variation = Variation::new(question)?;
             let [mut smaller, _] = own_first(side, [variation.claims[0].left, variation.claims[0].right]);
