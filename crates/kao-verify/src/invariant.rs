@@ -1,11 +1,12 @@
 //! Checks a proof under zeros whose inclusions have conditions.
 //!
-//! An *alert* is a state in which a run of a zero stands. A pair `(x, Y, c)` says, of each set of
-//! alerts that meets the condition `c`, that every trace of `x` is a trace of a state in `Y`, or
-//! starts with a trace of one of the alerts, or has a trace of a zero as a factor. If all pairs are
-//! in order, all are true, by induction on the length of a trace.
+//! An *alert* is a state in which a run of a zero stands, and a *member* is one of the larger side. A
+//! pair `(x, Y, c)` says, of all sets of alerts and members that meet the condition `c`, that every
+//! trace of `x` is a trace of a member or of a state in `Y`, or starts with a trace of an alert, or has
+//! a trace of a zero as a factor. If all pairs are in order, all are true, by induction on the length
+//! of a trace.
 //!
-//! Sets of alerts are not listed. Each alert has a variable, beside those of the observables.
+//! Those sets are not listed. Each alert and member has a variable, beside those of the observables.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -32,8 +33,8 @@ pub(crate) struct Invariant {
     zeros: Vec<usize>,
     /// A good order of the variables. Any order gives the same result.
     order: Vec<Subject>,
-    /// `(s, with, without)` is met if `without` is, or if `with` is and `s` is among the alerts.
-    conditions: Vec<(State, usize, usize)>,
+    /// `(s, with, without)` is met if `without` is, or if `with` is and the sets have `s`.
+    conditions: Vec<Condition>,
     pairs: Vec<(State, Vec<State>, usize)>,
 }
 
@@ -41,7 +42,30 @@ pub(crate) struct Invariant {
 #[serde(untagged)]
 enum Subject {
     Observable(String),
+    State(Watched),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[serde(untagged)]
+enum Watched {
     Alert(State),
+    Member { member: State },
+}
+
+impl Watched {
+    fn state(self) -> State {
+        let (Watched::Alert(state) | Watched::Member { member: state }) = self;
+        state
+    }
+}
+
+type Condition = (Watched, usize, usize);
+
+/// The alerts and the members, each where it is there.
+#[derive(Default)]
+struct Sets {
+    alerts: Set,
+    members: Set,
 }
 
 struct Checker<'a> {
@@ -51,8 +75,8 @@ struct Checker<'a> {
     readings: (Reading, Reading),
     /// The moves of the zeros, which may start anywhere.
     beginnings: Moves,
-    /// The variable and the moves of each alert.
-    alerts: FxHashMap<State, (Atoms, Moves)>,
+    /// The variable and the moves of each alert and member.
+    watched: FxHashMap<Watched, (Atoms, Moves)>,
     /// The pairs of each `x`.
     concluding: FxHashMap<State, Vec<usize>>,
     limits: &'a Limits,
@@ -80,7 +104,7 @@ impl Invariant {
     fn names_only_what_exists(&self, automaton: &Automaton, zeros: usize) -> Result<()> {
         require(self.zeros.iter().all(|&zero| zero < zeros), || "the proof names a zero that is none".into())?;
         for (number, &(alert, with, without)) in (CONSTANTS.len()..).zip(&self.conditions) {
-            require(automaton.has(alert) && with.max(without) < number, || {
+            require(automaton.has(alert.state()) && with.max(without) < number, || {
                 format!("condition {number} is not made of a state and earlier conditions")
             })?;
         }
@@ -94,7 +118,7 @@ impl Invariant {
     }
 
     /// `condition` and those that it is made of, but for the constants, each after its parts.
-    fn parts(&self, condition: usize, limits: &Limits) -> Result<Vec<(usize, (State, usize, usize))>> {
+    fn parts(&self, condition: usize, limits: &Limits) -> Result<Vec<(usize, Condition)>> {
         let (mut parts, mut pending) = (Vec::new(), BTreeSet::from([condition]));
         while let Some(number) = pending.pop_last().filter(|&number| number >= CONSTANTS.len()) {
             limits.step(parts.len() * ENTRY_BYTES)?;
@@ -122,11 +146,11 @@ impl<'a> Checker<'a> {
             Propositions::Tests => Reading::Guarded,
         };
         let (readings, variables) = (reading.of_each_side(), declare(&invariant.order, terms, &mut mover, limits)?);
-        let (mut alerts, mut concluding) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        let (mut watched, mut concluding) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
         for &(alert, ..) in &invariant.conditions {
-            if let Entry::Vacant(place) = alerts.entry(alert) {
+            if let Entry::Vacant(place) = watched.entry(alert) {
                 let variable = variables.get(&alert).ok_or_else(|| Doubt::wrong("the order lacks an alert"))?;
-                place.insert((*variable, held(mover.moves(&[alert], readings.1)?, limits)?));
+                place.insert((*variable, held(mover.moves(&[alert.state()], readings.1)?, limits)?));
             }
         }
         for (number, pair) in invariant.pairs.iter().enumerate() {
@@ -134,34 +158,41 @@ impl<'a> Checker<'a> {
             concluding.entry(pair.0).or_default().push(number);
         }
         let beginnings = held(mover.moves(zeros, readings.1)?, limits)?;
-        Ok(Checker { invariant, mover, readings, beginnings, alerts, concluding, limits })
+        Ok(Checker { invariant, mover, readings, beginnings, watched, concluding, limits })
     }
 
     /// With no alert, the larger side of the claim covers the smaller.
     fn goal_is_covered(&mut self, small: State, large: State) -> Result<()> {
-        require(self.covered(small, &always(&[large]), &Set::new())? == Atoms::ALL, || {
+        require(self.covered(small, &Sets { members: always(&[large]), ..Sets::default() })? == Atoms::ALL, || {
             format!("the pairs do not give the claim: state {large} does not cover state {small}")
         })
     }
 
-    /// Wherever the condition is met and no zero is complete, `Y` can end if `x` can, and after each
-    /// letter the successors of `Y` and of the alerts cover those of `x`.
+    /// Wherever the condition is met and no zero is complete, `Y` or a member can end if `x` can, and
+    /// after each letter the successors of all those and of the alerts cover those of `x`.
     fn pair_is_in_order(&mut self, number: usize) -> Result<()> {
-        let (small, large, condition) = &self.invariant.pairs[number];
-        let parts = self.invariant.parts(*condition, self.limits)?;
-        let alerts: Set = parts.iter().map(|(_, (alert, ..))| (*alert, self.alerts[alert].0)).collect();
-        let (is_met, is_complete) = (self.meets(*condition, &alerts)?, self.zero_is_complete(&alerts)?);
+        let ((small, large, condition), mut sets) = (&self.invariant.pairs[number], Sets::default());
+        for (_, (watched, ..)) in self.invariant.parts(*condition, self.limits)? {
+            let set = if let Watched::Alert(_) = watched { &mut sets.alerts } else { &mut sets.members };
+            set.insert(watched.state(), self.watched[&watched].0);
+        }
+        let member = |member| Watched::Member { member };
         let (own, other) = (self.mover.moves(&[*small], self.readings.0)?, self.mover.moves(large, self.readings.1)?);
+        let is_complete = self.ends(self.beginnings.ends, &sets.alerts, Watched::Alert)?;
+        let (is_met, larger_ends) = (self.meets(*condition, &sets)?, self.ends(other.ends, &sets.members, member)?);
         let diagrams = &mut self.mover.boolean.diagrams;
         let matters = diagrams.not(is_complete).and_then(|goes_on| diagrams.and(is_met, goes_on))?;
         let ends = diagrams.and(matters, own.ends)?;
-        require(diagrams.implies(ends, other.ends)?, || {
+        require(diagrams.implies(ends, larger_ends)?, || {
             format!("pair {number}: its state can end where its set cannot")
         })?;
-        for (letter, successors) in &own.successors {
-            let (answers, alerts) = (other.successors.get(letter), self.alerts_after(&alerts, *letter)?);
+        for (&letter, successors) in &own.successors {
+            let [begun, answers] =
+                [&self.beginnings, &other].map(|moves| moves.successors.get(&letter).cloned().unwrap_or_default());
+            let alerts = self.after(begun, &sets.alerts, Watched::Alert, letter)?;
+            let after = Sets { alerts, members: self.after(answers, &sets.members, member, letter)? };
             for (&state, &atoms) in successors {
-                let covered = self.covered(state, answers.unwrap_or(&Set::new()), &alerts)?;
+                let covered = self.covered(state, &after)?;
                 let diagrams = &mut self.mover.boolean.diagrams;
                 let reached = diagrams.and(matters, atoms)?;
                 require(diagrams.implies(reached, covered)?, || {
@@ -172,68 +203,68 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// Where a zero can end at once, or one of `alerts` can.
-    fn zero_is_complete(&mut self, alerts: &Set) -> Result<Atoms> {
+    /// Where a state of `set`, which are of one `kind`, can end, or `otherwise` holds.
+    fn ends(&mut self, otherwise: Atoms, set: &Set, kind: fn(State) -> Watched) -> Result<Atoms> {
         // From the last variable, so that each part goes on top of the diagram so far.
-        let mut ends: Vec<_> = alerts.iter().map(|(alert, &raised)| (raised, self.alerts[alert].1.ends)).collect();
-        ends.sort_unstable_by_key(|&(raised, _)| std::cmp::Reverse(raised));
+        let mut ends: Vec<_> = set.iter().map(|(&state, &there)| (there, self.watched[&kind(state)].1.ends)).collect();
+        ends.sort_unstable_by_key(|&(there, _)| std::cmp::Reverse(there));
         let diagrams = &mut self.mover.boolean.diagrams;
-        let by_alerts = ends.into_iter().try_fold(Atoms::NONE, |any, (raised, ends)| {
-            diagrams.and(raised, ends).and_then(|here| diagrams.or(here, any))
+        let by_set = ends.into_iter().try_fold(Atoms::NONE, |any, (there, ends)| {
+            diagrams.and(there, ends).and_then(|here| diagrams.or(here, any))
         })?;
-        diagrams.or(by_alerts, self.beginnings.ends)
+        diagrams.or(by_set, otherwise)
     }
 
-    /// The successors of the zeros and of `alerts`.
-    fn alerts_after(&mut self, alerts: &Set, letter: Letter) -> Result<Set> {
-        let mut after = self.beginnings.successors.get(&letter).cloned().unwrap_or_default();
-        for (alert, &raised) in alerts {
+    /// `successors`, and those of the states of `set`, which are of one `kind`.
+    fn after(&mut self, mut successors: Set, set: &Set, kind: fn(State) -> Watched, letter: Letter) -> Result<Set> {
+        for (&state, &there) in set {
             self.limits.step(0)?;
-            for (&next, &atoms) in self.alerts[alert].1.successors.get(&letter).into_iter().flatten() {
-                let atoms = self.mover.boolean.diagrams.and(raised, atoms)?;
-                self.mover.add(&mut after, next, atoms)?;
+            for (&next, &atoms) in self.watched[&kind(state)].1.successors.get(&letter).into_iter().flatten() {
+                let atoms = self.mover.boolean.diagrams.and(there, atoms)?;
+                self.mover.add(&mut successors, next, atoms)?;
             }
         }
-        Ok(after)
+        Ok(successors)
     }
 
-    /// Where `large` has `state` itself, or has the `Y` of a pair of it whose condition `alerts` meet.
-    fn covered(&mut self, state: State, large: &Set, alerts: &Set) -> Result<Atoms> {
-        let has = |state: &State| large.get(state).copied().unwrap_or(Atoms::NONE);
+    /// Where `state` is itself a member, or `sets` have the `Y` of a pair of it and meet its condition.
+    fn covered(&mut self, state: State, sets: &Sets) -> Result<Atoms> {
+        let has = |state: &State| sets.members.get(state).copied().unwrap_or(Atoms::NONE);
         let mut covered = has(&state);
         for index in 0..self.concluding.get(&state).map_or(0, Vec::len) {
             self.limits.step(0)?;
             let (_, needed, condition) = &self.invariant.pairs[self.concluding[&state][index]];
             let diagrams = &mut self.mover.boolean.diagrams;
             let has_all = needed.iter().try_fold(Atoms::ALL, |all, state| diagrams.and(all, has(state)))?;
-            let is_met = if has_all == Atoms::NONE { continue } else { self.meets(*condition, alerts)? };
+            let is_met = if has_all == Atoms::NONE { continue } else { self.meets(*condition, sets)? };
             let diagrams = &mut self.mover.boolean.diagrams;
             covered = diagrams.and(has_all, is_met).and_then(|applies| diagrams.or(covered, applies))?;
         }
         Ok(covered)
     }
 
-    /// Where `alerts` meet `condition`.
-    fn meets(&mut self, condition: usize, alerts: &Set) -> Result<Atoms> {
+    /// Where `sets` meet `condition`.
+    fn meets(&mut self, condition: usize, sets: &Sets) -> Result<Atoms> {
         let mut values: FxHashMap<usize, Atoms> = CONSTANTS.into_iter().enumerate().collect();
-        for (number, (alert, with, without)) in self.invariant.parts(condition, self.limits)? {
-            let (diagrams, raised) = (&mut self.mover.boolean.diagrams, alerts.get(&alert).copied());
-            let with_alert = diagrams.and(raised.unwrap_or(Atoms::NONE), values[&with])?;
-            values.insert(number, diagrams.or(with_alert, values[&without])?);
+        for (number, (watched, with, without)) in self.invariant.parts(condition, self.limits)? {
+            let set = if let Watched::Alert(_) = watched { &sets.alerts } else { &sets.members };
+            let (diagrams, there) = (&mut self.mover.boolean.diagrams, set.get(&watched.state()).copied());
+            let with_state = diagrams.and(there.unwrap_or(Atoms::NONE), values[&with])?;
+            values.insert(number, diagrams.or(with_state, values[&without])?);
         }
         Ok(values[&condition])
     }
 }
 
-/// Gives the observables and the alerts their variables in `order`, and returns those of the alerts.
-fn declare(order: &[Subject], terms: &Terms, mover: &mut Mover, limits: &Limits) -> Result<FxHashMap<State, Atoms>> {
+/// Gives the observables and the states their variables in `order`, and returns those of the states.
+fn declare(order: &[Subject], terms: &Terms, mover: &mut Mover, limits: &Limits) -> Result<FxHashMap<Watched, Atoms>> {
     let named = |term| if let Node::Observable(name) = terms.node(term) { Some((name, term)) } else { None };
     let observables: FxHashMap<_, _> = (0..terms.count()).map(TermId::from_index).filter_map(named).collect();
     let mut variables = FxHashMap::default();
     for subject in order {
         limits.hold(ENTRY_BYTES)?;
         match subject {
-            Subject::Alert(state) => _ = variables.insert(*state, mover.boolean.new_variable()?),
+            Subject::State(state) => _ = variables.insert(*state, mover.boolean.new_variable()?),
             Subject::Observable(name) => {
                 let observable = terms.names.find(name).and_then(|name| observables.get(&name));
                 mover.boolean.of(*observable.ok_or_else(|| Doubt::wrong("the order names no observable"))?)?;

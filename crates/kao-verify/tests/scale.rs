@@ -36,11 +36,13 @@ fn framed() -> Vec<(String, [&'static str; 2])> {
         )
     };
     let kept = "{p#} a {p#}, {!p#} a {!p#}";
+    let dispatch = format!("a; ({}) <= {}", each(14, " + ", "p#; b#"), each(14, " + ", "p#; a; b#"));
     vec![
         (file("kat", kept, "some; while c { a } = while c { a }; some"), ["a {p7}", "a {x}"]),
         (file("kat", "p#; a; b = a; b; p#", "some; (a; b)* >= (a; b)*; some"), ["*; some", "*; (some | x)"]),
         (file("kat", &format!("{kept}, p# <= c"), "some; a; a <= a; a; c"), ["p3 <= c", "p3 <= x"]),
         (file("kao", kept, "{some} (a; true)*; a {some}"), ["a {p7}", "a {x}"]),
+        (file("kat", kept, &dispatch), ["a {!p7}", "a {!x}"]),
         (file("wkao", kept, "some; a; true; a; true <= true; a; true; a; some"), ["a {p0}", "a {x}"]),
     ]
 }
@@ -52,6 +54,7 @@ fn damage(value: &mut Value, random: &mut Rng) {
         Value::Array(items) if random.u8(..6) == 0 => drop(items.remove(random.usize(..items.len()))),
         Value::Array(items) => damage(random.choice(items.iter_mut()).unwrap(), random),
         Value::Number(number) => *value = json!(random.u64(..number.as_u64().unwrap() + 4)),
+        Value::Object(member) if random.bool() => *value = member["member"].clone(),
         _ => *value = json!("c"),
     }
 }
@@ -96,6 +99,7 @@ fn each_rule_of_an_invariant_is_checked() {
         ("order", json!(["a", 7]), "no observable"),
         ("conditions", json!([[7, 2, 0]]), "earlier conditions"),
         ("conditions", json!([[70, 1, 0]]), "earlier conditions"),
+        ("conditions", json!([[{"member": 7}, 1, 0]]), "lacks an alert"),
         ("conditions", json!([[7, 1, 1]]), "can end"),
         ("conditions", json!([[7, 0, 0]]), "is not covered"),
         ("pairs", json!([[4, [6], 2], [2, [5], 2]]), "do not give the claim"),
@@ -106,6 +110,20 @@ fn each_rule_of_an_invariant_is_checked() {
         let found = judge(field, value);
         assert!(matches!(&found, Err((Evidence::Wrong, reason)) if reason.contains(words)), "{field}: {found:?}");
     }
+}
+
+#[test]
+fn a_member_is_no_alert() {
+    // The left side is states 3 and 2, and the right side 5 and 4. State 2 has the trace `b`, and 4 has `c`.
+    let prove = |source: &str, second: Value| {
+        let (order, conditions) = (json!([{"member": 5}, second]), json!([[{"member": 5}, 1, 0], [second, 1, 0]]));
+        let pairs = json!([[3, [], 2], [2, [], 3], [0, [], 1]]);
+        let invariant = json!({"zeros": [], "order": order, "conditions": conditions, "pairs": pairs});
+        judge(source, &entry(source), json!({"verdict": "holds", "invariant": invariant})).unwrap_err().1
+    };
+    let source = "theory ka check a; b <= a; c given d = 0";
+    assert!(prove(source, json!(4)).contains("pair 0: after a letter"));
+    assert!(prove(source, json!({"member": 4})).contains("pair 2: its state can end"));
 }
 
 #[test]

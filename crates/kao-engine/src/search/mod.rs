@@ -25,4 +25,5 @@ pub(crate) use simulation::Simulation;
 pub(crate) use symbolic::Symbolic;
 pub use symbolic::{Invariant, Subject};
 pub(crate) use watch::Watch;
+pub use watch::Watched;
 pub use words::{Words, shortest};

@@ -8,6 +8,8 @@
 //! A word that passes some alerts passes fewer too. So a diagram may as well hold every superset of
 //! its sets, which keeps it small, and an alert on which it does not depend can be left out.
 //!
+//! Where the larger side's own sets are too many, the watch has its states too, and each pair's set is empty.
+//!
 //! Pairs are taken in sweeps along the smaller side, so that paths which meet go on as one.
 
 use std::cmp::Reverse;
@@ -18,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::problem::{Letter, Path, Problem, Progress, Reading};
 use super::rows::{Rows, Transition};
 use super::sets::Set;
-use super::watch::{Rule, Watch};
+use super::watch::{Rule, Watch, Watched};
 use crate::base::{Account, Side, Stop, Work, smaller_sides};
 use crate::guards::{Atom, Branch, Chart, Diagram, Guards, Level};
 use crate::machine::{Label, Machine, State};
@@ -39,7 +41,7 @@ pub struct Invariant {
     pub order: Vec<Subject>,
     /// Conditions 0 and 1 are false and true, and these are the next. `(s, with, without)` holds of
     /// a set of alerts if `without` does, or if `with` does and the set has `s`.
-    pub conditions: Vec<(State, usize, usize)>,
+    pub conditions: Vec<(Watched, usize, usize)>,
     /// Under the condition, each trace of the state is one of the set, or completes a zero.
     pub pairs: Vec<(State, Vec<State>, usize)>,
 }
@@ -50,8 +52,8 @@ pub struct Invariant {
 pub enum Subject {
     /// The observable with this name.
     Observable(String),
-    /// Whether the alert at this state is raised.
-    Alert(State),
+    /// Whether a run stands at this state.
+    Alert(Watched),
 }
 
 struct Pair {
@@ -142,9 +144,13 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             account: guards.budget.account(),
         };
         for &side in smaller_sides(problem.relation) {
-            let right = search.rows[1].sets.collect(problem.side(side.other()).iter().copied());
+            let (watched, own): (Vec<State>, _) =
+                problem.side(side.other()).iter().partition(|state| watch.members.contains_key(state));
+            let levels = watched.iter().map(|state| watch.alerts[watch.members[state]].level);
+            let members = levels.map(|level| search.chart.diagrams.variable(level)).collect();
+            let (alerts, right) = (search.chart.diagrams.all(members)?, search.rows[1].sets.collect(own));
             for &left in problem.side(side) {
-                search.arrive(guards, left, right, Arrival { alerts: Diagram::TRUE, origin: Origin::Start(side) })?;
+                search.arrive(guards, left, right, Arrival { alerts, origin: Origin::Start(side) })?;
             }
         }
         Ok(search)
@@ -201,17 +207,21 @@ impl<'m, 'b> Symbolic<'m, 'b> {
         let Chart { diagrams, .. } = &mut self.chart;
         let alerts = !diagrams.all(arrivals.iter().map(|&arrival| !self.arrivals[arrival].alerts).collect())?;
         let raised: Vec<usize> = diagrams.support(alerts)?.iter().map(|level| self.watch.alert_at[level]).collect();
-        let mut parts = Vec::with_capacity(raised.len());
-        for alert in raised.iter().map(|&alert| &self.watch.alerts[alert]) {
+        let quiet = self.none_ends(guards, &raised, |state| !state.is_member())?;
+        let allowed = self.chart.diagrams.all(vec![alerts, quiet, possible])?;
+        self.visits.push(Visit { arrivals, raised, allowed });
+        Ok(self.visits.len() - 1)
+    }
+
+    /// Where none of the alerts `raised` that `counts` can end.
+    fn none_ends(&mut self, guards: &Guards, raised: &[usize], counts: fn(Watched) -> bool) -> Work<Diagram> {
+        let mut parts = Vec::new();
+        for alert in raised.iter().map(|&alert| &self.watch.alerts[alert]).filter(|alert| counts(alert.state)) {
             let (ends, is_raised) =
                 (self.chart.draw(&guards.gates, alert.ends)?, self.chart.diagrams.variable(alert.level));
             parts.push(!self.chart.diagrams.and(is_raised, ends)?);
         }
-        let diagrams = &mut self.chart.diagrams;
-        let quiet = diagrams.all(parts)?;
-        let allowed = diagrams.all(vec![alerts, quiet, possible])?;
-        self.visits.push(Visit { arrivals, raised, allowed });
-        Ok(self.visits.len() - 1)
+        self.chart.diagrams.all(parts)
     }
 
     /// Follows a visit by every letter. Gives the atoms in which the smaller side alone ends there, if any.
@@ -220,6 +230,8 @@ impl<'m, 'b> Symbolic<'m, 'b> {
         let (own, other) = (self.rows[0].row(guards, Set::of(*left))?, self.rows[1].row(guards, *right)?);
         let alone = guards.and(own.accepts, !other.accepts);
         let alone = self.chart.draw(&guards.gates, alone)?;
+        let no_member_ends = self.none_ends(guards, &self.visits[visit].raised.clone(), Watched::is_member)?;
+        let alone = self.chart.diagrams.and(alone, no_member_ends)?;
         if self.chart.diagrams.and(allowed, alone)? != Diagram::FALSE {
             return Ok(Some(alone));
         }

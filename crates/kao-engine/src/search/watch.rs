@@ -3,6 +3,9 @@
 //! A run of each zero may start at every letter. The states in which such runs stand are the
 //! *alerts*. In KAT the alerts after an action are the tests that must now fail, so a set of
 //! alerts is all that the atom before the action says of the atom after it.
+//!
+//! The states of the larger side can be watched in the same way. Such a *member* completes no zero,
+//! but lets the larger side end.
 
 use std::collections::VecDeque;
 
@@ -28,9 +31,38 @@ pub(super) struct Rule {
     pub raises: usize,
 }
 
+/// A state, as one of a zero or as one of the larger side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(untagged)]
+pub enum Watched {
+    /// A run of a zero stands here.
+    Alert(State),
+    /// A run of the larger side does.
+    Member {
+        /// The state.
+        member: State,
+    },
+}
+
+impl Watched {
+    fn state(self) -> State {
+        let (Watched::Alert(state) | Watched::Member { member: state }) = self;
+        state
+    }
+
+    /// The same kind of run at another state.
+    fn at(self, state: State) -> Watched {
+        if self.is_member() { Watched::Member { member: state } } else { Watched::Alert(state) }
+    }
+
+    pub(super) fn is_member(self) -> bool {
+        matches!(self, Watched::Member { .. })
+    }
+}
+
 pub(super) struct Alert {
-    pub state: State,
-    /// The atoms in which a zero is complete.
+    pub state: Watched,
+    /// The atoms in which its run can end.
     pub ends: Guard,
     pub rules: Vec<Rule>,
     /// The variable that the alert has most to do with.
@@ -56,6 +88,8 @@ pub(crate) struct Watch<'b> {
     pub(super) immediate: Vec<(usize, Guard)>,
     /// The variable that each zero has most to do with.
     pub subjects: Vec<Option<u32>>,
+    /// The alerts of the states at which larger sides start, if those are watched.
+    pub(super) members: FxHashMap<State, usize>,
     /// The level of each variable of the guards, and the alert at each of the other levels.
     pub(super) levels: Vec<(u32, Level)>,
     pub(super) alert_at: FxHashMap<Level, usize>,
@@ -66,17 +100,23 @@ struct Builder<'m, 'b> {
     watch: Watch<'b>,
     rows: Rows<'m>,
     ordering: Ordering,
-    numbers: FxHashMap<State, usize>,
+    numbers: FxHashMap<Watched, usize>,
     /// The alerts whose rules are still to be found.
     pending: VecDeque<usize>,
 }
 
 impl<'b> Watch<'b> {
-    /// The watch for the zeros that start at the states `zeros`.
-    pub fn new(machine: &Machine, zeros: &[State], meaning: Reading, guards: &mut Guards<'b>) -> Work<Self> {
-        let (alerts, starts, immediate, subjects, levels, alert_at) = Default::default();
+    /// The watch for the zeros that start at the states `zeros`, and for the larger sides that start at `larger`.
+    pub fn new(
+        machine: &Machine,
+        zeros: &[State],
+        larger: &[State],
+        meaning: Reading,
+        guards: &mut Guards<'b>,
+    ) -> Work<Self> {
+        let (alerts, starts, immediate, subjects, members, levels, alert_at) = Default::default();
         let account = guards.budget.account();
-        let watch = Watch { meaning, alerts, starts, immediate, subjects, levels, alert_at, account };
+        let watch = Watch { meaning, alerts, starts, immediate, subjects, members, levels, alert_at, account };
         let (ordering, numbers, pending) = Default::default();
         let mut builder = Builder { watch, rows: Rows::new(machine, meaning), ordering, numbers, pending };
         for &test in &machine.alphabet.tests {
@@ -87,12 +127,16 @@ impl<'b> Watch<'b> {
             builder.ordering.add(&guards.gates, guards.gates.variable(variable), guards.budget)?;
         }
         for (zero, &start) in zeros.iter().enumerate() {
-            let (ends, rules) = builder.rules(guards, start, None)?;
+            let (ends, rules) = builder.rules(guards, Watched::Alert(start), None)?;
             let watch = &mut builder.watch;
             let raised = rules.iter().find_map(|rule| watch.alerts[rule.raises].subject);
             watch.subjects.push(raised.or_else(|| near_variables(&guards.gates, ends).next()));
             watch.immediate.extend((ends != Guard::FALSE).then_some((zero, ends)));
             rules.into_iter().for_each(|rule| watch.starts.entry(rule.label).or_default().push((zero, rule)));
+        }
+        for &member in larger {
+            let alert = builder.alert(guards, Watched::Member { member }, None)?;
+            builder.watch.members.insert(member, alert);
         }
         while let Some(alert) = builder.pending.pop_front() {
             let Alert { state, subject, .. } = builder.watch.alerts[alert];
@@ -153,15 +197,15 @@ impl<'b> Watch<'b> {
 
 impl Builder<'_, '_> {
     /// The atoms in which a run at `state` is complete, and the rules by which it goes on.
-    fn rules(&mut self, guards: &mut Guards, state: State, subject: Option<u32>) -> Work<(Guard, Vec<Rule>)> {
-        let (row, mut rules) = (self.rows.row(guards, Set::of(state))?, Vec::new());
+    fn rules(&mut self, guards: &mut Guards, state: Watched, subject: Option<u32>) -> Work<(Guard, Vec<Rule>)> {
+        let (row, mut rules) = (self.rows.row(guards, Set::of(state.state()))?, Vec::new());
         for index in row.range() {
             let Transition { label, guard, targets } = self.rows.transitions[index];
             for target in self.rows.sets.to_vec(targets) {
                 guards.budget.spend(RULE_WORK)?;
                 self.watch.account.add(2 * RULE_BYTES);
                 let inherited = near_variables(&guards.gates, guard).next().or(subject);
-                let raises = self.alert(guards, target, inherited)?;
+                let raises = self.alert(guards, state.at(target), inherited)?;
                 if let Some(own) = self.watch.alerts[raises].subject {
                     let causes = near_variables(&guards.gates, guard).chain(subject);
                     causes.for_each(|cause| self.ordering.link(cause, own));
@@ -173,11 +217,11 @@ impl Builder<'_, '_> {
     }
 
     /// The number of the alert at `state`. One that reads no variable next has the subject `inherited`.
-    fn alert(&mut self, guards: &mut Guards, state: State, inherited: Option<u32>) -> Work<usize> {
+    fn alert(&mut self, guards: &mut Guards, state: Watched, inherited: Option<u32>) -> Work<usize> {
         if let Some(&known) = self.numbers.get(&state) {
             return Ok(known);
         }
-        let (row, number) = (self.rows.row(guards, Set::of(state))?, self.watch.alerts.len());
+        let (row, number) = (self.rows.row(guards, Set::of(state.state()))?, self.watch.alerts.len());
         let read = [row.accepts].into_iter().chain(self.rows.transitions[row.range()].iter().map(|next| next.guard));
         let subject = read.flat_map(|guard| near_variables(&guards.gates, guard)).next().or(inherited);
         self.watch.alerts.push(Alert { state, ends: Guard::FALSE, rules: Vec::new(), subject, level: 0 });

@@ -19,6 +19,8 @@ fn an_action_may_keep_many_conditions() {
     let (some, frame) = (each(32, " | ", "x#"), each(32, ", ", "(x# & true); a = a; x#"));
     assert_eq!(verdict(&format!("({some}); a* = a*; ({some}) given {frame}"), Theory::Kat), "holds");
     assert_eq!(verdict(&format!("({some}); a* = a*; ({some} | y) given {frame}"), Theory::Kat), "fails");
+    let (early, late) = (each(32, " + ", "(x# & true); a; b#"), each(32, " + ", "x#; b#"));
+    assert_eq!(verdict(&format!("{early} = a; ({late}) given {frame}"), Theory::Kat), "holds");
     let triples = each(32, ", ", "{x#} a {x#}");
     assert_eq!(verdict(&format!("{{{some}}} a; true; a {{{some}}} given {triples}"), Theory::Kao), "holds");
     assert_eq!(verdict(&format!("{{{some}}} a; a {{{some}}} given {triples}"), Theory::Kao), "fails");

@@ -1,12 +1,13 @@
 //! Sequential claims in which the words that contain a *zero* do not count.
 //!
-//! Three searches take turns, with growing shares of work:
+//! Four searches take turns, with growing shares of work:
 //!
 //! - The plain one, on the claim whose larger side has all those words added. It settles small
 //!   claims, with a shortest counterexample, and is exponential in the conditions that an action keeps.
 //! - The symbolic one, heeding no zero at first. If the word that it finds contains a zero, it
 //!   starts again with that zero, and with the others about the same observable.
 //! - The symbolic one, heeding every zero.
+//! - The same, with the sets of the larger side in its diagrams too.
 
 use std::cmp::Reverse;
 
@@ -18,9 +19,9 @@ use super::job::{Decision, Job};
 use super::pipeline::Pipeline;
 use super::plain::decide_plain;
 use super::settings::{Algorithm, Wanted};
-use crate::base::{Growth, Stop, Work};
+use crate::base::{Growth, Stop, Work, smaller_sides};
 use crate::guards::{Gates, Guards};
-use crate::machine::Compiler;
+use crate::machine::{Compiler, State};
 use crate::search::{Path, Problem, Progress, Reading, Symbolic, Watch};
 
 /// The work of a first turn, and by how much each next one is longer.
@@ -47,6 +48,7 @@ enum Contender {
     Plain,
     Lazy,
     Full,
+    Whole,
 }
 
 /// Decides the claim of `job`, which is that of `exclusion` with the excluded words added. A proof may
@@ -59,7 +61,7 @@ pub(crate) fn decide_excluding(job: Job, exclusion: Exclusion) -> Work<(Decision
     }
     match budget.within(FIRST_TURN, || decide_plain(job))? {
         Some(decision) => Ok((decision, None)),
-        None => race(job, exclusion, vec![Contender::Lazy, Contender::Full, Contender::Plain]),
+        None => race(job, exclusion, vec![Contender::Lazy, Contender::Full, Contender::Whole, Contender::Plain]),
     }
 }
 
@@ -71,7 +73,7 @@ fn race(job: Job, exclusion: Exclusion, mut contenders: Vec<Contender>) -> Work<
     let zeros = exclusion.zeros.iter().map(|&zero| compiler.start(zero)).collect::<Work<Vec<_>>>()?;
     let problem = Problem { machine: compiler.finish()?, left, right, relation: job.claim.relation, universal: None };
     account.set(problem.machine.bytes());
-    let watch = Watch::new(&problem.machine, &zeros, Reading::of(job.theory), &mut guards)?;
+    let watch = Watch::new(&problem.machine, &zeros, &[], Reading::of(job.theory), &mut guards)?;
     let all = vec![true; zeros.len()];
     let mut searches =
         Searches { job, problem: &problem, watch: &watch, guards, heeded: vec![false; zeros.len()], starts: 0 };
@@ -82,10 +84,11 @@ fn race(job: Job, exclusion: Exclusion, mut contenders: Vec<Contender>) -> Work<
             let found = match contender {
                 Contender::Plain => budget.at_most(turn, || decide_plain(job)).map(|found| found.map(Found::Decision)),
                 Contender::Lazy => budget.at_most(turn, || searches.lazily()),
+                Contender::Whole => budget.at_most(turn, || searches.wholly(&zeros, &all)),
                 Contender::Full => {
                     let turn = turn.saturating_mul(FULL_SHARE);
                     budget
-                        .at_most(turn.saturating_mul(OVERRUN), || searches.resume(&mut full, &all, turn))
+                        .at_most(turn.saturating_mul(OVERRUN), || searches.resume(&mut full, &watch, &all, turn))
                         .map(Option::flatten)
                 }
             };
@@ -131,13 +134,14 @@ impl<'m, 'b> Searches<'m, 'b> {
     fn resume<'s>(
         &mut self,
         paused: &mut Option<Symbolic<'s, 'b>>,
+        watch: &'s Watch<'b>,
         heeded: &'s [bool],
         work: u64,
     ) -> Work<Option<Found>>
     where
         'm: 's,
     {
-        let Searches { job, problem, watch, ref mut guards, .. } = *self;
+        let Searches { job, problem, ref mut guards, .. } = *self;
         let mut search = paused.take().map_or_else(|| Symbolic::new(problem, watch, heeded, guards), Ok)?;
         let growth = if problem.machine.alphabet.observables.is_empty() { Growth::States } else { Growth::Conditions };
         let budget = guards.budget;
@@ -162,10 +166,18 @@ impl<'m, 'b> Searches<'m, 'b> {
         }
     }
 
+    fn wholly(&mut self, zeros: &[State], heeded: &[bool]) -> Work<Found> {
+        let Problem { machine, relation, .. } = self.problem;
+        let larger: Vec<State> =
+            smaller_sides(*relation).iter().flat_map(|side| self.problem.side(side.other())).copied().collect();
+        let watch = Watch::new(machine, zeros, &larger, Reading::of(self.job.theory), &mut self.guards)?;
+        self.resume(&mut None, &watch, heeded, u64::MAX)?.ok_or(Stop::Fault)
+    }
+
     fn lazily(&mut self) -> Work<Found> {
         loop {
             let heeded = self.heeded.clone();
-            let path = match self.resume(&mut None, &heeded, u64::MAX)?.ok_or(Stop::Fault)? {
+            let path = match self.resume(&mut None, self.watch, &heeded, u64::MAX)?.ok_or(Stop::Fault)? {
                 Found::Word(path) => path,
                 decision => return Ok(decision),
             };

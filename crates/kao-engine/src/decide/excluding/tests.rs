@@ -50,7 +50,7 @@ fn the_symbolic_searches_agree_with_the_plain_one() {
             let job = Job { terms: &eliminated.terms, claim, everything: Some(everything), ..job };
             let expected = decide_plain(job).unwrap().evidence.holds();
             verdicts[usize::from(expected)] += 1;
-            for contender in [Contender::Lazy, Contender::Full] {
+            for contender in [Contender::Lazy, Contender::Full, Contender::Whole] {
                 let (found, used) =
                     race(job, Exclusion { claim: sides, zeros: &eliminated.zeros }, vec![contender]).unwrap();
                 assert_eq!(found.evidence.holds(), expected, "{text}");
