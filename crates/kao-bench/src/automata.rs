@@ -9,7 +9,7 @@ use crate::table::{geometric_mean, header, time};
 
 /// The random automata: their states, their edges for each state and letter in hundredths, and the
 /// number of pairs at each such density.
-const RANDOM_STATES: usize = 300;
+const RANDOM_STATES: usize = 100;
 const DENSITIES: [usize; 5] = [150, 175, 200, 225, 250];
 const RANDOM_PAIRS: u64 = 6;
 
