@@ -174,8 +174,11 @@ impl Canvas {
         let top = y - text_size(text)[1] / 2.0;
         for (index, line) in text.lines().enumerate() {
             let y = top + (index as f64 + BASELINE) * LINE_HEIGHT;
+            // A font may lack other characters, and the one that stands in may make them any width.
+            let fitted = format!(" textLength=\"{:.1}\" lengthAdjust=\"spacingAndGlyphs\"", text_size(line)[0]);
+            let fitted = if line.is_ascii() { "" } else { &fitted };
             let line = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
-            self.body += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\">{line}</text>\n");
+            self.body += &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\"{fitted}>{line}</text>\n");
         }
     }
 

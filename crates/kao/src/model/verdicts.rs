@@ -103,7 +103,7 @@ impl Counterexample {
         let Some(witness) = self.witness.as_mut().map(Arc::make_mut) else { return };
         let spots = corresponding_spots(before, after);
         let steps = witness.run.steps.iter_mut().flatten().chain(witness.run.next.iter_mut().map(|next| &mut next.0));
-        steps.for_each(|step| step.spot = spots[&step.spot]);
+        steps.chain(witness.attempt.iter_mut().flatten()).for_each(|step| step.spot = spots[&step.spot]);
         if let Some(Parting::Stuck(Some(spot))) = &mut witness.parting {
             *spot = spots[spot];
         }

@@ -1,7 +1,7 @@
 //! What front ends with tables and marks are given.
 
 use kao::report::{Report, Walkthrough};
-use kao::{Checker, Claim, Reader, Term};
+use kao::{Checker, Claim, Reader, Statement, Term, Verdicts};
 use serde_json::{Value, json};
 
 const VARIABLES: &str = "shared x: 0..2  shared up: bool  var r, s: 0..2  var level[2]: -1..1\n";
@@ -69,6 +69,19 @@ fn a_hang_has_one_side_and_marks_where_it_waits() {
     assert_eq!(run["has_other"], false);
     let stops = run["own_stops"].as_array().unwrap().iter().map(|place| at(&text, place));
     assert_eq!(stops.collect::<Vec<_>>(), ["[r == 1]", "[r == 2]"]);
+}
+
+#[test]
+fn a_remembered_run_has_its_places_in_the_new_text() {
+    let text = format!("{VARIABLES}check r := x; s := x <= r := x; s := r");
+    let edited = text.replace("check", "check skip = skip\ncheck  name:");
+    let [before, after] = [text, edited].map(|text| Reader::new().document(text).unwrap());
+    let [before, after] = [&before, &after].map(|document| document.statements().last().unwrap());
+    let decide = |statement: Statement| Checker::new().check(&statement.claim(), statement.theory()).unwrap();
+    let mut verdicts = Verdicts::new();
+    verdicts.insert(decide(before));
+    let [remembered, fresh] = [verdicts.get(after).unwrap(), decide(after)];
+    assert_eq!(json!(Walkthrough::new(&Report::new(&remembered))), json!(Walkthrough::new(&Report::new(&fresh))));
 }
 
 #[test]
