@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use kao::Reader;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyInt, PyString};
+use pyo3::types::{PyBool, PyBytes, PyInt, PyString};
 
 use crate::mistake;
 use crate::terms::{Claim, Term};
@@ -60,11 +61,51 @@ impl FromPyObject<'_, '_> for Given<kao::Claim> {
             _ if object.is_instance_of::<PyString>() => return object.extract().map(Given::Text),
             _ if object.is_instance_of::<PyBool>() => "; `==` compares spelling, so write e.equals(f)",
             _ if object.is_instance_of::<Term>() => "; write e <= f, e >= f or e.equals(f)",
-            _ if object.hasattr("read_text")? => "; pass path.read_text()",
             _ => "",
         };
         Err(wrong_type("text or a Claim", &object, advice))
     }
+}
+
+/// Text, a claim, or a file as `kao._files.read` gives it.
+pub enum Input {
+    Given(Given<kao::Claim>),
+    File(String, Vec<u8>),
+}
+
+impl FromPyObject<'_, '_> for Input {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<PyAny>) -> PyResult<Input> {
+        match object.extract::<(String, Bound<PyBytes>)>() {
+            Ok((name, content)) => Ok(Input::File(name, content.as_bytes().into())),
+            Err(_) => object.extract().map(Input::Given),
+        }
+    }
+}
+
+impl Input {
+    /// The observables of a built claim, which its text does not declare.
+    pub fn observables(&self) -> Vec<String> {
+        let Input::Given(Given::Built(claim)) = self else { return Vec::new() };
+        claim.observables().iter().map(ToString::to_string).collect()
+    }
+
+    /// The name of its file, and its content. Text gets the `check` that it may leave out.
+    pub fn into_file(self, reader: &Reader, is_gkat: bool) -> (Option<String>, Vec<u8>) {
+        let text = match self {
+            Input::File(name, content) => return (Some(name), content),
+            Input::Given(Given::Built(claim)) => claim.to_source(),
+            Input::Given(Given::Text(text)) => text,
+        };
+        let lacks_check = !is_gkat && reader.document(&*text).is_err() && reader.snippet(&text).is_ok();
+        (None, if lacks_check { format!("check {text}").into() } else { text.into() })
+    }
+}
+
+/// Whether `format` is that of GKAT pairs.
+pub fn is_gkat(format: &str) -> PyResult<bool> {
+    choose("format", format, &[("kao", false), ("gkat", true)])
 }
 
 /// The names of observables: one string with commas or spaces, or any collection of names and observables.

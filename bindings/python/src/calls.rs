@@ -1,16 +1,20 @@
 //! The library's work, done without the interpreter lock and stopped by Ctrl-C.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use kao::report::{ComparisonReport, Report};
-use kao::{Algorithm, Checker, Continuation, Form, Labels, Reader, Theory, Trace, Undeclared};
+use kao::report::{ComparisonReport, Report, Sheet, Walkthrough};
+use kao::{
+    Algorithm, CertificateWriter, Checker, Continuation, Document, Form, Labels, Outcome, Reader, Theory, Trace,
+    Undeclared,
+};
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
-use crate::arguments::{Given, Observables, choose, limits};
+use crate::arguments::{Given, Input, Observables, choose, is_gkat, limits};
 use crate::signals::interruptible;
 use crate::terms::Term;
-use crate::{mistake, raise};
+use crate::{mistake, raise, raise_in};
 
 type Continuations = Vec<(Term, Vec<Term>)>;
 
@@ -19,7 +23,10 @@ type Continuations = Vec<(Term, Vec<Term>)>;
 pub struct Session {
     checker: Checker,
     reader: Reader,
-    theory: Option<Theory>,
+    pub(crate) theory: Option<Theory>,
+    pub(crate) observables: Vec<String>,
+    pub(crate) timeout: Duration,
+    pub(crate) memory: usize,
 }
 
 /// How the undeclared names were read, with the warnings that the library keeps out of its JSON.
@@ -31,7 +38,45 @@ fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
     json!({"json": trace, "text": trace.display(observables).to_string(), "observables": observables})
 }
 
+/// What `kao._reports.read_result` takes. A run with variables can be drawn only from its outcome.
+fn told(outcome: &Outcome, report: Report) -> Value {
+    let mut told = json!(report.explained(true));
+    told["walkthrough"] = json!(Walkthrough::new(&report));
+    let letters = outcome.counterexample().or(outcome.hang()).and_then(|found| found.trace().letters());
+    if let Some([Trace::Start(_), ..]) = letters.as_deref() {
+        told["pictures"] = json!({"svg": outcome.to_svg().and_then(Result::ok), "dot": outcome.to_dot()});
+    }
+    told
+}
+
+fn labels(atomic: bool) -> Labels {
+    if atomic { Labels::Atoms } else { Labels::Propositions }
+}
+
+fn terms(terms: Vec<kao::Term>) -> Vec<Term> {
+    terms.into_iter().map(Term).collect()
+}
+
 impl Session {
+    /// A reader of `input`, which for a built claim knows its observables.
+    pub(crate) fn reader_of(&self, input: &Input) -> Reader {
+        self.reader.clone().observables(input.observables())
+    }
+
+    /// The claims of `input`, and the name of their file. Text that `is_certified` is read as `verify` will read it.
+    fn document(&self, input: Input, is_gkat: bool, is_certified: bool) -> PyResult<(Option<String>, Document)> {
+        let reader = self.reader_of(&input);
+        let (file, read) = match input {
+            Input::Given(Given::Text(text)) if !is_gkat && !is_certified => (None, reader.snippet(&text)),
+            input => {
+                let (file, content) = input.into_file(&reader, is_gkat);
+                (file, if is_gkat { reader.gkat(content) } else { reader.document(content) })
+            }
+        };
+        let document = read.map_err(|error| raise_in(file.as_deref(), error))?;
+        Ok((file, document))
+    }
+
     fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Checker) -> Result<T, kao::Error> + Send) -> PyResult<T> {
         interruptible(py, |has_come| work(&self.checker.clone().interrupt(has_come)))?.map_err(raise)
     }
@@ -66,28 +111,84 @@ impl Session {
             algorithm,
             &[("auto", Algorithm::Auto), ("hkc", Algorithm::Hkc), ("antichain", Algorithm::Antichain)],
         )?;
-        let reader = theory.into_iter().fold(Reader::new().observables(obs.0).memory(memory), Reader::theory);
-        Ok(Session { checker: Checker::new().timeout(timeout).memory(memory).algorithm(algorithm), reader, theory })
+        let reader = theory.into_iter().fold(Reader::new().observables(&obs.0).memory(memory), Reader::theory);
+        let checker = Checker::new().timeout(timeout).memory(memory).algorithm(algorithm);
+        Ok(Session { checker, reader, theory, observables: obs.0, timeout, memory })
     }
 
     /// The report on each claim, as a JSON list. If there must be `only_one`, a second is an error.
-    fn check(&self, py: Python, given: Given<kao::Claim>, only_one: bool) -> PyResult<String> {
-        let decide = |checker: &Checker, claim: &kao::Claim, theory| -> Result<Value, kao::Error> {
-            Ok(json!(Report::new(&checker.check(claim, theory)?).explained(true)))
-        };
-        let document = match given {
-            Given::Built(claim) => {
-                let theory = self.theory.unwrap_or_else(|| claim.default_theory());
-                return self.run(py, |checker| Ok(json!([decide(checker, &claim, theory)?]).to_string()));
-            }
-            Given::Text(text) => py.detach(|| self.reader.snippet(&text)).map_err(raise)?,
-        };
+    fn check(&self, py: Python, input: Input, format: &str, deny_hangs: bool, only_one: bool) -> PyResult<String> {
+        let is_gkat = is_gkat(format)?;
+        if let Input::Given(Given::Built(claim)) = input {
+            let theory = self.theory.unwrap_or_else(|| claim.default_theory());
+            let outcome = |outcome: Outcome| json!([told(&outcome, Report::new(&outcome).deny_hangs(deny_hangs))]);
+            return self.run(py, |checker| Ok(outcome(checker.check(&claim, theory)?).to_string()));
+        }
+        let (file, document) = py.detach(|| self.document(input, is_gkat, false))?;
         if only_one && document.statements().len() > 1 {
             return Err(mistake("the text has more than one claim; use kao.check_all".into()));
         }
         self.run(py, |checker| {
-            let each = |statement: kao::Statement| decide(checker, &statement.claim(), statement.theory());
+            let each = |statement: kao::Statement| {
+                let outcome = checker.check(&statement.claim(), statement.theory())?;
+                Ok(told(
+                    &outcome,
+                    file.as_deref().into_iter().fold(Report::new(&outcome), Report::file).deny_hangs(deny_hangs),
+                ))
+            };
             Ok(document.statements().map(each).collect::<Result<Value, kao::Error>>()?.to_string())
+        })
+    }
+
+    /// The same with the certificate.
+    fn certify(&self, py: Python, input: Input, format: &str) -> PyResult<(String, String)> {
+        const IN_MEMORY: &str = "a certificate is text, and a list of bytes takes any";
+        let is_gkat = is_gkat(format)?;
+        let (file, document) = py.detach(|| self.document(input, is_gkat, true))?;
+        self.run(py, |checker| {
+            let (mut writer, mut reports) = (CertificateWriter::new(Vec::new()).expect(IN_MEMORY), Vec::new());
+            for statement in document.statements() {
+                let outcome = checker.certify(&statement.claim(), statement.theory())?;
+                writer.add(statement.line(), &outcome).expect(IN_MEMORY);
+                reports.push(told(&outcome, file.as_deref().into_iter().fold(Report::new(&outcome), Report::file)));
+            }
+            Ok((json!(reports).to_string(), String::from_utf8(writer.finish().expect(IN_MEMORY)).expect(IN_MEMORY)))
+        })
+    }
+
+    /// The report on two automata, each a name and the content of a `.mata` file.
+    fn nfa(&self, py: Python, left: (String, &[u8]), right: (String, &[u8]), subset: bool) -> PyResult<String> {
+        // One limit of time and one of memory cover reading both and comparing them.
+        let started = Instant::now();
+        let read = |(name, content): &(String, &[u8]), reader: Reader| {
+            let reader = reader.memory(self.memory).timeout(self.timeout.saturating_sub(started.elapsed()));
+            py.detach(|| reader.mata(*content)).map_err(|error| raise_in(Some(name), error))
+        };
+        let first = read(&left, Reader::new())?;
+        let second = read(&right, Reader::new().beside(&first))?;
+        self.run(py, |checker| {
+            let relate = if subset { Checker::nfa_at_most } else { Checker::nfa_equal };
+            let outcome = relate(&checker.clone().spent(started.elapsed()), &first, &second)?;
+            Ok(told(&outcome, Report::new(&outcome).automata(&left.0, &right.0, subset)).to_string())
+        })
+    }
+
+    /// The bisimulation of one claim, as JSON and as text.
+    fn bisimulation(&self, py: Python, given: Given<kao::Claim>) -> PyResult<(String, String)> {
+        let (claim, theory) = match given {
+            Given::Built(claim) => (claim.clone(), self.theory.unwrap_or_else(|| claim.default_theory())),
+            Given::Text(text) => {
+                let document = self.reader.snippet(&text).map_err(raise)?;
+                let [statement] = document.statements().collect::<Vec<_>>()[..] else {
+                    return Err(mistake("the text has more than one claim; give one at a time".into()));
+                };
+                (statement.claim(), statement.theory())
+            }
+        };
+        self.run(py, |checker| {
+            let found = checker.bisimulation(&claim, theory)?;
+            let sheet = Sheet::bisimulation(&found, theory);
+            Ok((json!(sheet).to_string(), sheet.to_string()))
         })
     }
 
@@ -116,8 +217,28 @@ impl Session {
 
     fn closure(&self, py: Python, term: Given<kao::Term>, atomic: bool) -> PyResult<Term> {
         let term = self.term(term)?.0;
-        self.run(py, |checker| checker.closure(&term, if atomic { Labels::Atoms } else { Labels::Propositions }))
-            .map(Term)
+        self.run(py, |checker| checker.closure(&term, labels(atomic))).map(Term)
+    }
+
+    /// The fields of `kao.LinearSystem`, in order.
+    #[expect(clippy::type_complexity, reason = "it is a Python tuple")]
+    fn linear_system(
+        &self,
+        py: Python,
+        term: Given<kao::Term>,
+        atomic: bool,
+    ) -> PyResult<(Vec<Term>, Vec<usize>, Vec<Vec<Term>>, Vec<Term>, Vec<Vec<Term>>, Term)> {
+        let term = self.term(term)?.0;
+        let found = self.run(py, |checker| checker.linear_system(&term, labels(atomic)))?;
+        let [matrix, star] = [found.matrix, found.star].map(|rows| rows.into_iter().map(terms).collect());
+        Ok((terms(found.states), found.initial, matrix, terms(found.vector), star, Term(found.closure)))
+    }
+
+    /// The trace that the term has and the contraction that it lacks, as a JSON list, unless it is closed.
+    fn missing_contraction(&self, py: Python, term: Given<kao::Term>) -> PyResult<Option<String>> {
+        let term = self.term(term)?.0;
+        let found = self.run(py, |checker| checker.missing_contraction(&term))?;
+        Ok(found.map(|found| json!([&found.has, &found.lacks].map(|own| trace(own, &found.observables))).to_string()))
     }
 
     /// The fields of `kao.Derivation`, in order.
@@ -129,7 +250,6 @@ impl Session {
     ) -> PyResult<(Term, Continuations, Continuations, Vec<Term>, Vec<Term>, Term)> {
         let (term, theory, _) = self.term(term)?;
         let found = self.run(py, |checker| checker.derive(&term, theory))?;
-        let terms = |terms: Vec<kao::Term>| terms.into_iter().map(Term).collect::<Vec<_>>();
         let each = |all: Vec<Continuation>| all.into_iter().map(|one| (Term(one.letter), terms(one.terms))).collect();
         let (actions, atoms) = (each(found.action_continuations), each(found.atom_continuations));
         Ok((
@@ -171,12 +291,16 @@ impl Session {
     }
 }
 
-/// A trace or a model, given as JSON, as an SVG picture unless it is too large.
+/// A trace or a model, given as JSON, as DOT, or as an SVG picture unless it is too large.
 #[pyfunction]
-pub fn draw(json: &str, observables: Vec<String>) -> Option<String> {
+#[pyo3(signature = (json, observables, as_dot = false))]
+pub fn draw(json: &str, observables: Vec<String>, as_dot: bool) -> Option<String> {
     let observables: Vec<Arc<str>> = observables.into_iter().map(Arc::from).collect();
-    match serde_json::from_str::<Trace>(json) {
-        Ok(trace) => trace.to_svg(&observables).ok(),
-        Err(_) => serde_json::from_str::<kao::Model>(json).ok()?.to_svg(&observables).ok(),
+    let model = || serde_json::from_str::<kao::Model>(json).ok();
+    match (serde_json::from_str::<Trace>(json), as_dot) {
+        (Ok(trace), true) => Some(trace.to_dot(&observables)),
+        (Ok(trace), false) => trace.to_svg(&observables).ok(),
+        (Err(_), true) => Some(model()?.to_dot(&observables)),
+        (Err(_), false) => model()?.to_svg(&observables).ok(),
     }
 }

@@ -5,6 +5,7 @@
 mod arguments;
 mod calls;
 mod diff;
+mod evidence;
 mod signals;
 mod terms;
 
@@ -20,19 +21,28 @@ fn exception(class: &str, message: &str, help: Option<&str>, place: Option<(usiz
     made.unwrap_or_else(|failure| failure)
 }
 
-/// The library's `error` as the exception that fits it.
-fn raise(error: kao::Error) -> PyErr {
+/// The first of `mistakes`, with the rest as its `others`, and each with the `file` that it is in.
+fn together(mistakes: Vec<PyErr>, file: Option<&str>) -> PyErr {
+    let listed = Python::attach(|py| {
+        let all: Vec<_> = mistakes.into_iter().map(|mistake| mistake.into_value(py).into_bound(py)).collect();
+        all.iter().try_for_each(|one| one.setattr("file", file))?;
+        let (first, others) = all.split_first().expect("an error has a mistake");
+        first.setattr("others", PyTuple::new(py, others)?).map(|()| PyErr::from_value(first.clone().into_any()))
+    });
+    listed.unwrap_or_else(|failure| failure)
+}
+
+/// The library's `error` about the content of `file` as the exception that fits it.
+fn raise_in(file: Option<&str>, error: kao::Error) -> PyErr {
     let class = if error.limit().is_some() { "LimitError" } else { "InputError" };
     let one = |error: &kao::Error| {
         exception(class, error.message(), error.help(), error.location().map(|at| (at.line(), at.column())))
     };
-    let (first, others) = (one(&error), error.all().skip(1).map(one));
-    let listed = Python::attach(|py| {
-        first
-            .value(py)
-            .setattr("others", PyTuple::new(py, others.map(|other| other.into_value(py)).collect::<Vec<_>>())?)
-    });
-    listed.err().unwrap_or(first)
+    together(error.all().map(one).collect(), file)
+}
+
+fn raise(error: kao::Error) -> PyErr {
+    raise_in(None, error)
 }
 
 /// A mistake in an argument.
@@ -46,6 +56,8 @@ mod _kao {
     use super::calls::{Session, draw};
     #[pymodule_export]
     use super::diff::Differ;
+    #[pymodule_export]
+    use super::evidence::verify;
     #[pymodule_export]
     use super::terms::{Claim, Term};
 

@@ -107,6 +107,11 @@ impl Term {
         self.0.display(Notation::Latex).to_string()
     }
 
+    /// The term with mathematical symbols, which reads back too.
+    fn unicode(&self) -> String {
+        self.0.display(Notation::Unicode).to_string()
+    }
+
     fn __add__(&self, other: Operand) -> Term {
         Term(&self.0 + &other.0)
     }
@@ -177,7 +182,7 @@ impl Term {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py> {
-        (py.get_type::<Term>(), (self.0.to_string(), texts(&self.0.observables())))
+        (py.get_type::<Term>(), (self.0.to_source(), texts(&self.0.observables())))
     }
 }
 
@@ -221,14 +226,14 @@ impl Claim {
 
     fn __eq__(&self, other: &Claim) -> bool {
         let observables = |claim: &Claim| BTreeSet::from_iter(claim.0.observables());
-        self.0.to_string() == other.0.to_string() && observables(self) == observables(other)
+        self.0.to_source() == other.0.to_source() && observables(self) == observables(other)
     }
 
     fn __hash__(&self) -> u64 {
-        hash(&self.0.to_string())
+        hash(&self.0.to_source())
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py> {
-        (py.get_type::<Claim>(), (self.0.to_string(), texts(&self.0.observables())))
+        (py.get_type::<Claim>(), (self.0.to_source(), texts(&self.0.observables())))
     }
 }

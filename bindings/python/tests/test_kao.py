@@ -83,7 +83,7 @@ def test_mistakes_raise_with_their_position():
     [
         (lambda: kao.check(a + b == b + a), "e.equals"),
         (lambda: kao.check(a), "e <= f"),
-        (lambda: kao.check_all(HERE), "read_text"),
+        (lambda: kao.nfa(a, b), "an Automaton or a path"),
         (lambda: kao.closure(2), "text or a Term"),
         (lambda: a.equals("a"), r"Term\(text\)"),
         (lambda: bool(kao.compare(a, b)["kao"]), "order"),

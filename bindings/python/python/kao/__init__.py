@@ -5,42 +5,82 @@
 True
 
 Terms and claims are text in the .kao language, or objects built with operators. `obs` names the
-observables of a text. `timeout` is in seconds, or None for no limit, and `memory` in MiB.
+observables of a text. A `str` is always text; a file is a `pathlib.Path`.
+`timeout` is in seconds, or None for no limit, and `memory` in MiB.
 """
 
 import json
+import os
+import sys
 from collections.abc import Iterable
 
-from kao._diff import Function, diff
+from kao import _files, _kao
+from kao._diff import Function, Functions, diff
 from kao._kao import VERSION, Claim, Session, Term
 from kao._reports import read_comparison, read_result
 from kao.errors import InputError, KaoError, LimitError, UnknownError
-from kao.results import Automaton, Comparison, Counterexample, Derivation, Model, Result, Trace, Undeclared
+from kao.evidence import Certificate, Finding, Verification
+from kao.results import (
+    Automaton,
+    Bisimulation,
+    Comparison,
+    Comparisons,
+    Counterexample,
+    Derivation,
+    Hang,
+    LinearSystem,
+    MissingContraction,
+    Model,
+    Result,
+    Results,
+    Trace,
+    Undeclared,
+)
+from kao.stories import Row, Step, Story
 
 __all__ = [
     "Automaton",
+    "Bisimulation",
+    "Certificate",
     "Claim",
     "Comparison",
+    "Comparisons",
     "Counterexample",
     "Derivation",
+    "Finding",
     "Function",
+    "Functions",
+    "Hang",
     "InputError",
     "KaoError",
     "LimitError",
+    "LinearSystem",
+    "MissingContraction",
     "Model",
     "Result",
+    "Results",
+    "Row",
+    "Step",
+    "Story",
     "Term",
     "Trace",
     "Undeclared",
     "UnknownError",
+    "Verification",
     "automaton",
+    "bisimulation",
+    "certify",
     "check",
     "check_all",
     "closure",
     "compare",
     "derive",
     "diff",
+    "linear_system",
+    "missing_contraction",
+    "nfa",
     "traces",
+    "verify",
 ]
 __version__: str = VERSION
 
@@ -48,30 +88,98 @@ _Names = str | Iterable[str | Term]
 
 
 def check_all(
-    claims: str | Claim,
+    claims: str | Claim | os.PathLike[str],
     theory: str | None = None,
     *,
     obs: _Names = (),
+    format: str = "kao",
+    deny_hangs: bool = False,
     timeout: float | None = 60,
     memory: int = 4096,
     algorithm: str = "auto",
-) -> list[Result]:
-    """Decides each claim of the text of a .kao file."""
-    answers = Session(theory, obs, timeout, memory, algorithm).check(claims, only_one=False)
-    return [read_result(each) for each in json.loads(answers)]
+) -> Results:
+    """Decides each claim of a text, or of the file at a path. The `format` is "kao" or "gkat"."""
+    session = Session(theory, obs, timeout, memory, algorithm)
+    answers = session.check(_files.read_if_path(claims, memory), format, deny_hangs, only_one=False)
+    return Results(map(read_result, json.loads(answers)))
 
 
 def check(
-    claim: str | Claim,
+    claim: str | Claim | os.PathLike[str],
     theory: str | None = None,
     *,
     obs: _Names = (),
+    format: str = "kao",
+    deny_hangs: bool = False,
     timeout: float | None = 60,
     memory: int = 4096,
     algorithm: str = "auto",
 ) -> Result:
-    """Decides one claim, by default in kao, or in ckao if it has `||`."""
-    return read_result(json.loads(Session(theory, obs, timeout, memory, algorithm).check(claim, only_one=True))[0])
+    """Decides one claim: by default in sc if it has variables, in ckao if it has `||`, and otherwise in kao."""
+    session = Session(theory, obs, timeout, memory, algorithm)
+    answers = session.check(_files.read_if_path(claim, memory), format, deny_hangs, only_one=True)
+    return read_result(json.loads(answers)[0])
+
+
+def certify(
+    claims: str | Claim | os.PathLike[str],
+    theory: str | None = None,
+    *,
+    obs: _Names = (),
+    format: str = "kao",
+    timeout: float | None = 60,
+    memory: int = 4096,
+    algorithm: str = "auto",
+) -> Certificate:
+    """As `check_all`, and keeps the evidence for each verdict."""
+    session = Session(theory, obs, timeout, memory, algorithm)
+    answers, text = session.certify(_files.read_if_path(claims, memory), format)
+    return Certificate(text, Results(map(read_result, json.loads(answers))))
+
+
+def verify(
+    claims: str | Claim | os.PathLike[str],
+    certificate: str | Certificate | os.PathLike[str],
+    theory: str | None = None,
+    *,
+    obs: _Names = (),
+    format: str = "kao",
+    timeout: float | None = 60,
+    memory: int = 4096,
+) -> Verification:
+    """Confirms a certificate without trusting the engine. Give it the options that `certify` had."""
+    session = Session(theory, obs, timeout, memory)
+    if isinstance(certificate, os.PathLike):
+        # Decoding it can take as much memory again twice.
+        content = _files.read(certificate, memory / 4, sys.maxsize)[1]
+    elif isinstance(certificate, str | Certificate):
+        content = str(certificate).encode()
+    else:
+        raise TypeError(f"expected text, a Certificate or a path, not {type(certificate).__name__}")
+    findings = _kao.verify(session, _files.read_if_path(claims, memory), content, format)
+    return Verification(tuple(Finding(**finding) for finding in json.loads(findings)))
+
+
+def nfa(
+    left: str | Automaton | os.PathLike[str],
+    right: str | Automaton | os.PathLike[str],
+    *,
+    subset: bool = False,
+    timeout: float | None = 60,
+    memory: int = 4096,
+    algorithm: str = "auto",
+) -> Result:
+    """Decides whether two .mata automata accept the same words, or with `subset` whether `right` has all of `left`."""
+
+    def file(name: str, given: str | Automaton | os.PathLike[str]) -> tuple[str, bytes]:
+        if isinstance(given, os.PathLike):
+            return _files.read(given, memory)
+        if isinstance(given, str | Automaton):
+            return name, (given.mata if isinstance(given, Automaton) else given).encode()
+        raise TypeError(f"expected text, an Automaton or a path, not {type(given).__name__}")
+
+    session = Session(None, (), timeout, memory, algorithm)
+    return read_result(json.loads(session.nfa(file("left", left), file("right", right), subset)))
 
 
 def compare(
@@ -82,10 +190,10 @@ def compare(
     obs: _Names = (),
     timeout: float | None = 60,
     memory: int = 4096,
-) -> dict[str, Comparison]:
+) -> Comparisons:
     """Orders two terms in `theory`, or in each theory that has both."""
     rows = json.loads(Session(theory, obs, timeout, memory).compare(left, right))
-    return {row["theory"]: read_comparison(row) for row in rows}
+    return Comparisons((row["theory"], read_comparison(row)) for row in rows)
 
 
 def closure(
@@ -93,6 +201,29 @@ def closure(
 ) -> Term:
     """A term that equals `term` in kao and is closed under contraction."""
     return Session(None, obs, timeout, memory).closure(term, atomic)
+
+
+def linear_system(
+    term: str | Term, *, atomic: bool = False, obs: _Names = (), timeout: float | None = 60, memory: int = 4096
+) -> LinearSystem:
+    """The linear system of `term`, whose solution is its closure."""
+    return LinearSystem(*Session(None, obs, timeout, memory).linear_system(term, atomic))
+
+
+def missing_contraction(
+    term: str | Term, *, obs: _Names = (), timeout: float | None = 60, memory: int = 4096
+) -> MissingContraction | None:
+    """None if `term` is closed under contraction, and otherwise a trace that shows that it is not."""
+    found = Session(None, obs, timeout, memory).missing_contraction(term)
+    return None if found is None else MissingContraction(*(Trace(**each) for each in json.loads(found)))
+
+
+def bisimulation(
+    claim: str | Claim, theory: str | None = None, *, obs: _Names = (), timeout: float | None = 60, memory: int = 4096
+) -> Bisimulation:
+    """Decides `claim` as the paper does by hand, and keeps every step."""
+    fields, text = Session(theory, obs, timeout, memory).bisimulation(claim)
+    return Bisimulation(**json.loads(fields), text=text)
 
 
 def derive(

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
+from kao import _html
 from kao._kao import Differ
 from kao.errors import InputError
 
@@ -36,6 +37,20 @@ class Function:
     difference: dict[str, Any] | None = field(repr=False, hash=False)
     witness: dict[str, Any] | None = field(repr=False, hash=False)
     configuration: list[str] = field(default_factory=list, hash=False)
+
+    def _cells(self) -> list[_html.Html]:
+        tones = {"differs": "bad", "unknown": "unsure"}
+        verdicts = [_html.text(verdict, tones.get(verdict, "good")) for verdict in (self.alone, self.shared)]
+        remarks = [self.only_in and f"only in the {self.only_in} version", self.reason, *self.notes]
+        said = _html.lines([[("plain", remark)] for remark in remarks if remark])
+        return [_html.code(self.function), _html.text(self.new_file or self.old_file), *verdicts, said]
+
+
+class Functions(list[Function]):
+    """A list of functions, which shows as a table."""
+
+    def _repr_html_(self) -> str:
+        return _html.page(_html.table(["function", "file", "alone", "shared", ""], self, Function._cells))
 
 
 def _names(given: str | Iterable[str]) -> list[str]:
@@ -83,7 +98,7 @@ def diff(
     no_nan: bool = False,
     timeout: float | None = 60,
     memory: int = 4096,
-) -> list[Function]:
+) -> Functions:
     """Compares each function in two versions of C code.
 
     The versions are two texts, or two `pathlib.Path`s of files or of folders. With `git`, the folder of
@@ -100,7 +115,7 @@ def diff(
         rows = differ.git(git, old, new, wanted)
     else:
         raise InputError("give two versions, or with `git` one or two revisions and any `paths`")
-    found = [Function(**row) for row in json.loads(rows)]
+    found = Functions(Function(**row) for row in json.loads(rows))
     is_read = all(each.old_line or each.new_line for each in found)
     if is_read and (missing := set(names[0]) - {each.function for each in found}):
         raise InputError(f"neither version has a function `{min(missing)}`")

@@ -9,12 +9,14 @@ class KaoError(Exception):
     ) -> None:
         super().__init__(message, help, line, column)
         self.message, self.help, self.line, self.column = message, help, line, column
+        self.file: str | None = None
+        """The file that the mistake is in, if it is in one."""
         self.others: tuple[KaoError, ...] = ()
         """The later mistakes of the same text."""
 
     def __str__(self) -> str:
-        place = f"{self.line}:{self.column}: " if self.line else ""
-        own = place + self.message + (f" ({self.help})" if self.help else "")
+        place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part)
+        own = (place and place + " ") + self.message + (f" ({self.help})" if self.help else "")
         return "\n".join([own, *map(str, self.others)])
 
 
