@@ -12,6 +12,10 @@ export class Engine {
   private ready: Promise<void> = Promise.resolve();
   private waiting: ((answer: unknown) => void)[] = [];
 
+  get isAlive(): boolean {
+    return this.worker !== null;
+  }
+
   /** Gives the answer, or `null` if the engine was stopped first. */
   ask<Kind extends keyof Exchanges>(kind: Kind, request: Exchanges[Kind][0]): Promise<Exchanges[Kind][1] | Failure | null> {
     const worker = this.worker ?? this.start();
@@ -31,7 +35,7 @@ export class Engine {
   private start(): Worker {
     const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
     const fail = (message: string): void => {
-      if (this.worker === worker) this.stop({ error: { message } });
+      if (this.worker === worker) this.stop({ errors: [{ message }] });
     };
     worker.addEventListener("message", ({ data }) => {
       if (this.worker === worker) this.waiting.shift()?.(data);

@@ -4,7 +4,7 @@ import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/
 import type { Extension } from "@codemirror/state";
 import { tags } from "@lezer/highlight";
 
-const STATEMENTS = /^(?:obs|act|let|theory|check|refute|assume|given)$/;
+const STATEMENTS = /^(?:obs|act|var|shared|let|theory|check|refute|assume|given)$/;
 
 const tokens = StreamLanguage.define<null>({
   languageData: { commentTokens: { line: "#" } },
@@ -15,9 +15,10 @@ const tokens = StreamLanguage.define<null>({
     if (stream.match(/^[\p{L}_][\p{L}\p{N}\p{M}_]*['′]*/u)) {
       const word = stream.current();
       if (STATEMENTS.test(word)) return "keyword";
-      if (/^(?:if|else|while)$/.test(word)) return "controlKeyword";
-      return /^(?:true|false|skip)$/.test(word) ? "atom" : null;
+      if (/^(?:if|else|while|atomic|assert)$/.test(word)) return "controlKeyword";
+      return /^(?:true|false|skip|any|bool)$/.test(word) ? "atom" : null;
     }
+    if (stream.match(/^[:!]=/)) return null;
     return /[=<>≤≥≡]/.test(stream.next() ?? "") ? "keyword" : null;
   },
 });

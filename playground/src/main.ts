@@ -1,92 +1,72 @@
-// Wires the page together: the editor, the results, the tour, drafts and share links.
+// Wires the page together: the editor, the results, the files and the reference.
 
 import "./style.css";
 
+import { completion } from "./completion";
+import { notice, part } from "./dom";
 import { Editor } from "./editor";
-import { Results, part } from "./results";
-import { fragmentOf, textOf } from "./share";
-import { examples } from "./tour";
-import { element } from "./views";
+import { Engine } from "./engine";
+import { setUpReference } from "./reference";
+import { Results } from "./results";
+import { fragmentOf } from "./share";
+import { Workspace } from "./workspace";
 
-const DRAFT = "kao-draft";
 const TYPING_PAUSE = 200;
 
 let pause: number | undefined;
-/** The text that an example or a link put there. It is not the user's own, and is no draft. */
-let opened = "";
 
-const editor = new Editor(part("editor"), {
-  edited() {
+/** It is asked only what takes no time, so it is never stopped. */
+const clerk = new Engine();
+
+const listeners = {
+  changed(isTyped: boolean): void {
+    if (isTyped) workspace.save();
     results.abandon();
     clearTimeout(pause);
-    pause = window.setTimeout(() => void results.check(), TYPING_PAUSE);
-    if (editor.text === opened) return;
-    draft(editor.text);
-    part("notice").hidden = true;
-    tour.value = DRAFT;
-    history.replaceState(null, "", location.pathname + location.search);
+    pause = window.setTimeout(() => void results.check(), isTyped ? TYPING_PAUSE : 0);
   },
-  moved: (line) => results.chooseLine(line),
-  asked: () => void results.check(),
-});
+  moved: (): void => results.followCursor(),
+  asked: (): void => void results.check(),
+};
+const editor = new Editor(part("editor"), listeners, completion(clerk));
 const results = new Results(editor);
-const tour = part<HTMLSelectElement>("tour");
-
-/** Stores or fetches what the user last typed. A browser may forbid both. */
-function draft(text?: string): string | null {
-  try {
-    if (text !== undefined) localStorage.setItem(DRAFT, text);
-    return localStorage.getItem(DRAFT);
-  } catch {
-    return null;
-  }
-}
-
-function open(text: string): void {
-  opened = text.replace(/\r\n?/g, "\n");
-  editor.text = opened;
-}
-
-function openChoice(choice: string): void {
-  tour.value = choice;
-  history.replaceState(null, "", location.pathname + location.search);
-  open(examples[Number(choice)]?.text ?? draft() ?? "check a* = a*; a*\n");
-}
-
-function notice(...content: (Node | string)[]): void {
-  part("notice").hidden = false;
-  part("notice").replaceChildren(...content);
-}
-
-async function openAddress(): Promise<void> {
-  try {
-    if (location.hash !== "") {
-      open(await textOf(location.hash));
-      tour.value = "link";
-      return;
-    }
-  } catch {
-    notice("This link is damaged or cut short, so it could not be opened.");
-  }
-  openChoice(draft() === null ? "0" : DRAFT);
-}
+const workspace = new Workspace(editor, clerk);
+const [menu, chooser] = [part<HTMLSelectElement>("files"), part<HTMLInputElement>("chooser")];
 
 async function share(): Promise<void> {
-  history.replaceState(null, "", await fragmentOf(editor.text));
-  const link = element("input", "") as HTMLInputElement;
-  Object.assign(link, { readOnly: true, value: location.href, ariaLabel: "The link" });
-  const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  const value = new URL(await fragmentOf(editor.text), location.href).href;
+  const link = Object.assign(document.createElement("input"), { readOnly: true, value, ariaLabel: "The link" });
+  const copied = await navigator.clipboard?.writeText(value).then(() => true, () => false);
   notice(copied ? "Copied. The link holds the whole text:" : "This link holds the whole text:", link);
   link.select();
 }
 
-tour.append(...examples.map((example, index) => new Option(example.title, String(index))), new Option("Your own text", DRAFT));
-tour.append(Object.assign(new Option("A shared link", "link"), { hidden: true }));
-tour.addEventListener("change", () => openChoice(tour.value));
-part("next").addEventListener("click", () => openChoice(String((Number(tour.value) + 1 || 0) % examples.length)));
-part("share").addEventListener("click", () => void share());
-part("stop").addEventListener("click", () => results.stop());
-part("again").addEventListener("click", () => void results.check());
-window.addEventListener("keydown", (event) => event.key === "Escape" && results.stop());
-window.addEventListener("hashchange", () => void openAddress());
-void openAddress();
+const actions: Record<string, () => void> = {
+  next: () => workspace.openNextExample(),
+  new: () => workspace.create(),
+  open: () => chooser.click(),
+  download: () => workspace.download(),
+  rename: () => workspace.rename(),
+  delete: () => workspace.remove(),
+  share: () => void share(),
+  stop: () => results.stop(),
+  again: () => void results.check(),
+};
+for (const [id, action] of Object.entries(actions)) part(id).addEventListener("click", action);
+menu.addEventListener("change", () => workspace.open(menu.value));
+chooser.addEventListener("change", () => void workspace.upload([...(chooser.files ?? [])]).then(() => (chooser.value = "")));
+window.addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+window.addEventListener("drop", (event) => {
+  if (!event.dataTransfer?.files.length) return;
+  event.preventDefault();
+  void workspace.upload([...event.dataTransfer.files]);
+});
+window.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") results.stop();
+  if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  workspace.download();
+});
+window.addEventListener("hashchange", () => void workspace.openAddress());
+void workspace.openAddress();
+void setUpReference(clerk, (text) => workspace.visit("sample.kao", text));

@@ -20,19 +20,54 @@ export interface Claim {
   name: string | null;
   text: string;
   theory: string;
-  expectsToHold: boolean;
 }
 
 export type Picture = { svg: string } | Failure;
 
+/** A line and a column in characters, both from 1. */
+export type Position = [line: number, column: number];
+
+export interface Place {
+  start: Position;
+  end: Position;
+}
+
+export type Side = "left" | "right";
+
+export interface Move {
+  thread: string | null;
+  text: string;
+  place: Place | null;
+  note: string;
+  values: Record<string, number | boolean>;
+}
+
+/** The library's `report::Walkthrough` describes these fields. */
+export interface Run {
+  side: Side;
+  has_other: boolean;
+  frames: { step: number | null; own: Move | null; other: Move | null }[];
+  conclusion: string[];
+  own_stops: Place[];
+  other_stops: Place[];
+}
+
 export interface Outcome {
-  report: {
-    verdict: "holds" | "fails" | "unknown";
-    warnings?: string[];
-    counterexample?: { model?: { states: number } };
-    explanation: { standing: "expected" | "unknown" | "unexpected"; lines: Line[] };
-  };
+  verdict: "holds" | "fails" | "unknown";
+  standing: "expected" | "unknown" | "unexpected";
+  hasWarning: boolean;
+  /** Whether the time ran out, so that more might give a verdict, or explain it better. */
+  isCutShort: boolean;
+  summary: Line;
+  walkthrough: { before: Line[]; run: Run | null; after: Line[] };
   picture: Picture | null;
+  isModel: boolean;
+}
+
+export interface Parsed {
+  claims: Claim[];
+  notes: Line[];
+  mistakes: Mistake[];
 }
 
 export interface Row {
@@ -42,8 +77,11 @@ export interface Row {
 }
 
 export interface Exchanges {
-  parse: [{ text: string }, { claims: Claim[]; notes: Line[] }];
-  check: [{ claim: number }, Outcome];
+  decode: [{ bytes: string }, { text: string }];
+  theories: [object, { theories: [name: string, purpose: string][] }];
+  words: [{ text: string }, { words: [word: string, kind: string][] }];
+  parse: [{ text: string }, Parsed];
+  check: [{ claim: number; milliseconds: number }, Outcome];
   automata: [{ claim: number; form: string }, { left: Picture; right: Picture }];
   compare: [{ claim: number }, { rows: Row[] }];
 }

@@ -1,160 +1,172 @@
-// The right-hand side: checks a text, lists its verdicts, and shows the details of one claim.
+// The right-hand side: checks the text, and lists its mistakes and its verdicts.
 
+import { Details } from "./details";
+import { element, part } from "./dom";
 import type { Editor } from "./editor";
-import { Engine } from "./engine";
-import type { Claim, Failure, Outcome } from "./protocol";
+import type { Claim, Mistake, Outcome, Parsed } from "./protocol";
+import { Schedule } from "./schedule";
+import { Source } from "./source";
 import * as views from "./views";
 
-const STOPPED: Failure = { errors: [{ message: "Stopped." }] };
+/** The milliseconds for which verdicts are gathered before the page is brought up to date. */
+const PAINTING_PAUSE = 60;
+
+const COUNTED = { good: "as expected", bad: "not as expected", unsure: "unknown", waiting: "being checked" };
 
 /** The outcome of a claim that the engine did not get to answer. */
 function unanswered(why: string): Outcome {
-  return { report: { verdict: "unknown", explanation: { standing: "unknown", lines: [[["plain", why]]] } }, picture: null };
+  const walkthrough = { before: [[["plain", why] as [string, string]]], run: null, after: [] };
+  const flags = { hasWarning: false, isCutShort: false, isModel: false };
+  return { verdict: "unknown", standing: "unknown", summary: [["unsure", "unknown"]], walkthrough, picture: null, ...flags };
 }
 
-export function part<Found extends HTMLElement = HTMLElement>(id: string): Found {
-  return document.getElementById(id) as Found;
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A claim with where its line starts, and its row of the list. */
+interface Entry {
+  claim: Claim;
+  offset: number;
+  row: HTMLElement;
+  outcome?: Outcome;
 }
 
 export class Results {
-  // Details have an engine of their own, so that a hard claim does not hold them up.
-  private readonly checker = new Engine();
-  private readonly detailer = new Engine();
-  private text = "";
-  private claims: Claim[] = [];
-  private outcomes: Outcome[] = [];
+  private readonly schedule = new Schedule();
+  private readonly details: Details;
+  private source = new Source("");
+  private entries: Entry[] = [];
+  private mistakes: Mistake[] = [];
   private chosen = 0;
-  private view = "verdict";
-  /** Each check and each view has a number, by which one that is out of date knows to end. */
-  private checks = 0;
-  private showings = 0;
+  private painting: number | undefined;
+  /** Whether the editor still has the text that these results are about. */
+  private isCurrent = false;
   private readonly busy = { checking: false, showing: false };
 
   constructor(private readonly editor: Editor) {
-    for (const tab of part("tabs").querySelectorAll("button")) {
-      tab.addEventListener("click", () => {
-        this.view = tab.dataset.view ?? "verdict";
-        void this.show();
-      });
-    }
-    part("form").addEventListener("change", () => void this.show());
+    this.details = new Details(editor, (isBusy) => this.setBusy("showing", isBusy));
   }
 
-  /** Ends the check under way, whose lines an edit has moved. */
+  /** Ends the check under way, whose places an edit has moved. */
   abandon(): void {
-    this.checks += 1;
-    this.checker.stop();
+    this.isCurrent = false;
+    this.schedule.stop();
   }
 
   stop(): void {
-    this.checker.stop();
-    this.detailer.stop();
+    this.details.stop();
+    if (!this.busy.checking || !this.isCurrent) return;
+    this.schedule.stop();
+    for (const entry of this.entries) if (!entry.outcome) this.decide(entry, unanswered("you stopped it"));
+    this.finish();
   }
 
   async check(): Promise<void> {
+    const source = new Source(this.editor.text);
     this.abandon();
-    const [number, text] = [this.checks, this.editor.text];
     this.setBusy("checking", true);
-    const parsed = await this.checker.ask("parse", { text });
-    if (number !== this.checks) return;
-    if (parsed === null || "errors" in parsed) return this.reject(parsed ?? STOPPED);
-    this.editor.underline([]);
-    [this.text, this.claims, this.outcomes] = [text, parsed.claims, []];
-    part("undeclared").hidden = parsed.notes.length === 0;
-    part("undeclared").replaceChildren(...parsed.notes.map(views.line));
-    this.list();
-    let painted = 0;
-    let ending: Outcome | null = null;
-    for (const claim of this.claims.keys()) {
-      // oxlint-disable-next-line no-await-in-loop -- one worker answers one claim at a time
-      const answer: Outcome | Failure | null = ending ?? (await this.checker.ask("check", { claim }));
-      if (number !== this.checks) return;
-      if (answer === null || "errors" in answer) ending = unanswered(answer?.errors[0]?.message ?? "you stopped it");
-      this.outcomes.push(ending ?? (answer as Outcome));
-      part("claims").children[claim]?.firstElementChild?.replaceChildren(...views.claimLine(this.claims[claim] as Claim, this.outcomes[claim]));
-      if (claim === this.chosen && this.view === "verdict") void this.show();
-      if (this.claims.length < 200 || performance.now() - painted > 200) painted = this.summarise();
-    }
-    this.summarise();
-    this.setBusy("checking", false);
+    const isDone = await this.schedule.run(source.text, {
+      parsed: (parsed) => this.list(source, parsed),
+      decided: (claim, answer, isFinal) => {
+        const [entry, outcome] = [this.entries[claim], "errors" in answer ? unanswered(answer.errors[0]?.message ?? "") : answer];
+        if (entry && (isFinal || outcome.verdict !== "unknown")) this.decide(entry, outcome);
+      },
+    });
+    if (isDone) this.finish();
   }
 
-  /** Chooses the claim at or above a line. */
-  chooseLine(line: number): void {
-    const chosen = Math.max(0, this.claims.findLastIndex((claim) => claim.line <= line));
-    if (chosen !== this.chosen && this.claims[chosen]?.line !== this.claims[this.chosen]?.line) this.choose(chosen);
+  /** Chooses the claim at or above the cursor. */
+  followCursor(): void {
+    const chosen = this.atCursor();
+    if (this.isCurrent && chosen >= 0 && this.entries[chosen]?.offset !== this.entries[this.chosen]?.offset) this.choose(chosen);
+  }
+
+  private atCursor(): number {
+    const cursor = this.editor.cursorLine;
+    return this.entries.findLastIndex((entry) => entry.offset <= cursor);
   }
 
   private choose(chosen: number): void {
-    const button = (): Element | null | undefined => part("claims").children[this.chosen]?.firstElementChild;
-    button()?.removeAttribute("aria-current");
+    this.entries[this.chosen]?.row.removeAttribute("aria-current");
     this.chosen = chosen;
-    button()?.setAttribute("aria-current", "true");
-    const [list, row] = [part("claims"), part("claims").children[chosen] as HTMLElement | undefined];
+    const [list, row] = [part("claims"), this.entries[chosen]?.row];
+    row?.setAttribute("aria-current", "true");
     if (row) list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, row.offsetTop + row.offsetHeight - list.clientHeight));
-    void this.show();
+    if (this.painting === undefined) this.showChosen();
+  }
+
+  private showChosen(): void {
+    const entry = this.entries[this.chosen];
+    this.details.show(entry ? { source: this.source, claim: this.chosen, outcome: entry.outcome } : null);
   }
 
   private setBusy(work: keyof Results["busy"], isBusy: boolean): void {
     this.busy[work] = isBusy;
     part("stop").hidden = !this.busy.checking && !this.busy.showing;
-    part("again").hidden = !part("stop").hidden || !this.outcomes.some((outcome) => outcome.report.verdict === "unknown");
+    part("again").hidden = !part("stop").hidden || !this.entries.some((entry) => entry.outcome?.verdict === "unknown");
   }
 
-  private reject(failure: Failure): void {
-    [this.claims, this.outcomes] = [[], []];
-    this.editor.underline(failure.errors);
-    this.editor.mark(failure.errors.flatMap(({ line }): [number, views.Mark][] => (line ? [[line, { word: "mistake", tone: "bad" }]] : [])));
-    part("summary").replaceChildren(views.failure(failure));
-    part("undeclared").hidden = true;
-    this.list();
+  private list(source: Source, { claims, notes, mistakes }: Parsed): void {
+    [this.source, this.mistakes, this.isCurrent] = [source, mistakes, true];
+    this.editor.underline(source, mistakes);
+    part("undeclared").hidden = notes.length === 0;
+    part("undeclared").replaceChildren(...notes.map(views.line));
+    part("mistakes").replaceChildren(...mistakes.map((mistake) => element("li", "", this.mistakeRow(mistake))));
+    part("claims").replaceChildren();
+    this.entries = claims.map((claim, index) => {
+      const [row, offset] = [element("button", "", ...views.claimLine(claim, undefined)), source.offset([claim.line, 1])];
+      row.addEventListener("click", () => {
+        this.choose(index);
+        this.editor.moveTo(offset);
+      });
+      part("claims").append(element("li", "", row));
+      return { claim, offset, row };
+    });
+    this.paintSoon();
+    this.choose(Math.max(0, this.atCursor()));
+  }
+
+  private mistakeRow(mistake: Mistake): HTMLElement {
+    const row = element("button", "", ...views.mistake(mistake));
+    row.addEventListener("click", () => {
+      this.editor.moveTo(this.source.offset([mistake.line ?? 1, mistake.column ?? 1]));
+      this.editor.focus();
+    });
+    return row;
+  }
+
+  private decide(entry: Entry, outcome: Outcome): void {
+    entry.outcome = outcome;
+    entry.row.replaceChildren(...views.claimLine(entry.claim, outcome));
+    this.paintSoon();
+  }
+
+  private finish(): void {
+    // Above the first claim the cursor chooses none, so one is shown that has something to tell.
+    const telling = this.entries.findIndex(({ outcome }) => outcome?.walkthrough.run);
+    if (this.chosen === 0 && telling > 0 && this.editor.cursorLine < (this.entries[0]?.offset ?? 0)) this.choose(telling);
+    this.paint();
     this.setBusy("checking", false);
   }
 
-  private list(): void {
-    const rows = this.claims.map((claim, index) => {
-      const button = views.element("button", "", ...views.claimLine(claim, undefined));
-      button.addEventListener("click", () => {
-        this.choose(index);
-        this.editor.line = claim.line;
-      });
-      return views.element("li", "", button);
-    });
-    part("claims").replaceChildren();
-    for (const row of rows) part("claims").append(row);
-    if (rows.length > 0) this.summarise();
-    this.choose(Math.max(0, this.claims.findLastIndex((claim) => claim.line <= this.editor.line)));
+  private paintSoon(): void {
+    this.painting ??= window.setTimeout(() => this.paint(), PAINTING_PAUSE + this.entries.length / 10);
   }
 
-  /** Returns the time at which it was done. */
-  private summarise(): number {
-    const marks = this.claims.map((claim, index): [number, views.Mark] => [claim.line, views.markOf(this.outcomes[index])]);
-    this.editor.mark(marks);
-    const tones = { good: "as expected", bad: "not as expected", unsure: "unknown", waiting: "being checked" };
-    const counts = Object.entries(tones).map(([tone, words]) => [marks.filter((mark) => mark[1].tone === tone).length, words] as const);
-    const parts = counts.filter(([count]) => count > 0).map((count) => count.join(" "));
-    part("summary").textContent = `${marks.length} ${marks.length === 1 ? "claim" : "claims"}: ${parts.join(", ")}`;
-    return performance.now();
-  }
-
-  private async show(): Promise<void> {
-    const [claim, number] = [this.claims[this.chosen], ++this.showings];
-    this.detailer.stop();
-    part("details").hidden = !claim;
-    part("form").hidden = this.view !== "automata";
-    for (const tab of part("tabs").querySelectorAll("button")) tab.setAttribute("aria-pressed", String(tab.dataset.view === this.view));
-    this.setBusy("showing", claim !== undefined && this.view !== "verdict");
-    if (!claim) return;
-    if (this.view === "verdict") return part("view").replaceChildren(...views.verdict(claim, this.outcomes[this.chosen]));
-
-    part("view").replaceChildren(views.element("p", "", "Working…"));
-    void this.detailer.ask("parse", { text: this.text });
-    const request = { claim: this.chosen, form: part<HTMLSelectElement>("form").value };
-    const answer = await (this.view === "compare" ? this.detailer.ask("compare", request) : this.detailer.ask("automata", request));
-    if (number !== this.showings) return;
-    this.setBusy("showing", false);
-    if (answer === null || "errors" in answer) part("view").replaceChildren(views.failure(answer ?? STOPPED));
-    else if ("rows" in answer) part("view").replaceChildren(views.table(answer.rows), views.element("p", "help", "The two sides alone, without hypotheses."));
-    else part("view").replaceChildren(views.picture(answer.left, "The left side"), views.picture(answer.right, "The right side"));
+  private paint(): void {
+    clearTimeout(this.painting);
+    this.painting = undefined;
+    if (!this.isCurrent) return;
+    const marks = this.entries.map(({ offset, outcome }): [number, views.Mark] => [offset, views.markOf(outcome)]);
+    const lines = new Set(this.mistakes.flatMap(({ line }) => (line ? [line] : [])));
+    const slips = [...lines].map((line): [number, views.Mark] => [this.source.offset([line, 1]), { word: "mistake", tone: "bad" }]);
+    this.editor.mark([...slips, ...marks]);
+    const counts = Object.entries(COUNTED).map(([tone, words]) => [marks.filter((mark) => mark[1].tone === tone).length, words] as const);
+    const verdicts = counts.filter(([count]) => count > 0).map((count) => count.join(" "));
+    const mistakes = this.mistakes.length > 0 ? [counted(this.mistakes.length, "mistake")] : [];
+    const claims = marks.length > 0 ? [`${counted(marks.length, "claim")}: ${verdicts.join(", ")}`] : [];
+    part("summary").textContent = [...mistakes, ...claims].join("; ");
+    this.showChosen();
   }
 }

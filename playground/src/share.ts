@@ -6,7 +6,7 @@
 const PREFIX = "#v1=";
 
 /** A link is untrusted, and a short one can inflate to gigabytes. */
-const MAX_BYTES = 16 << 20;
+export const MAX_BYTES = 16 << 20;
 
 export async function fragmentOf(text: string): Promise<string> {
   const deflated = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate-raw"));
