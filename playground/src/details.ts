@@ -4,7 +4,7 @@ import { element, part } from "./dom";
 import type { Editor } from "./editor";
 import { Engine } from "./engine";
 import { figure } from "./figure";
-import type { Failure, Outcome, Place, Side } from "./protocol";
+import type { Claim, Failure, Outcome, Place, Side } from "./protocol";
 import type { Range, Source } from "./source";
 import { stepper } from "./stepper";
 import * as views from "./views";
@@ -15,6 +15,7 @@ const STOPPED: Failure = { errors: [{ message: "Stopped." }] };
 export interface Subject {
   source: Source;
   claim: number;
+  views: Claim["views"];
   outcome: Outcome | undefined;
 }
 
@@ -53,11 +54,15 @@ export class Details {
 
   private async render(): Promise<void> {
     const [subject, number] = [this.subject, ++this.showings];
+    if (subject && !subject.views[this.view]) this.view = "verdict";
     this.engine.stop();
     this.editor.markSteps([], false);
     part("details").hidden = !subject;
     part("form").hidden = this.view !== "automata";
-    for (const tab of part("tabs").querySelectorAll("button")) tab.setAttribute("aria-pressed", String(tab.dataset.view === this.view));
+    for (const tab of part("tabs").querySelectorAll("button")) {
+      tab.ariaPressed = String(tab.dataset.view === this.view);
+      tab.disabled = !subject?.views[tab.dataset.view ?? ""];
+    }
     this.setBusy(subject !== null && this.view !== "verdict");
     if (!subject) return;
     if (this.view === "verdict") return part("view").replaceChildren(...this.verdict(subject));

@@ -20,6 +20,8 @@ export interface Claim {
   name: string | null;
   text: string;
   theory: string;
+  /** For each view, whether the claim has it. */
+  views: Record<string, boolean>;
 }
 
 export type Picture = { svg: string } | Failure;

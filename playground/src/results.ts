@@ -8,7 +8,7 @@ import { Schedule } from "./schedule";
 import { Source } from "./source";
 import * as views from "./views";
 
-/** The milliseconds for which verdicts are gathered before the page is brought up to date. */
+/** The milliseconds for which verdicts are gathered before the page is brought up to date, and one more for each claim. */
 const PAINTING_PAUSE = 60;
 
 const COUNTED = { good: "as expected", bad: "not as expected", unsure: "unknown", waiting: "being checked" };
@@ -39,6 +39,8 @@ export class Results {
   private entries: Entry[] = [];
   private mistakes: Mistake[] = [];
   private chosen = 0;
+  /** A change to a row has the whole list laid out again, so rows are changed together. */
+  private readonly unpainted = new Set<Entry>();
   private painting: number | undefined;
   /** Whether the editor still has the text that these results are about. */
   private isCurrent = false;
@@ -98,7 +100,7 @@ export class Results {
 
   private showChosen(): void {
     const entry = this.entries[this.chosen];
-    this.details.show(entry ? { source: this.source, claim: this.chosen, outcome: entry.outcome } : null);
+    this.details.show(entry ? { source: this.source, claim: this.chosen, views: entry.claim.views, outcome: entry.outcome } : null);
   }
 
   private setBusy(work: keyof Results["busy"], isBusy: boolean): void {
@@ -138,7 +140,7 @@ export class Results {
 
   private decide(entry: Entry, outcome: Outcome): void {
     entry.outcome = outcome;
-    entry.row.replaceChildren(...views.claimLine(entry.claim, outcome));
+    this.unpainted.add(entry);
     this.paintSoon();
   }
 
@@ -151,12 +153,14 @@ export class Results {
   }
 
   private paintSoon(): void {
-    this.painting ??= window.setTimeout(() => this.paint(), PAINTING_PAUSE + this.entries.length / 10);
+    this.painting ??= window.setTimeout(() => this.paint(), PAINTING_PAUSE + this.entries.length);
   }
 
   private paint(): void {
     clearTimeout(this.painting);
     this.painting = undefined;
+    for (const { row, claim, outcome } of this.unpainted) row.replaceChildren(...views.claimLine(claim, outcome));
+    this.unpainted.clear();
     if (!this.isCurrent) return;
     const marks = this.entries.map(({ offset, outcome }): [number, views.Mark] => [offset, views.markOf(outcome)]);
     const lines = new Set(this.mistakes.flatMap(({ line }) => (line ? [line] : [])));

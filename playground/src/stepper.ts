@@ -74,7 +74,8 @@ export function stepper(run: Run, source: Source, mark: (places: [Side, Place][]
   function go(wanted: number, isAsked = true): void {
     const at = Math.max(0, Math.min(rows.length - 1, wanted));
     slider.value = String(at);
-    count.textContent = `${at + 1} of ${rows.length}`;
+    const step = run.frames[at]?.step;
+    count.textContent = step ? `step ${step}` : "";
     [back.ariaDisabled, forward.ariaDisabled] = [String(at === 0), String(at === rows.length - 1)];
     rows.forEach((row, index) => (index === at ? row.setAttribute("aria-current", "step") : row.removeAttribute("aria-current")));
     cards.replaceChildren(...columns.map((column, index) => card(column, at, source, titles[index] ?? "")));

@@ -32,7 +32,7 @@ export function badge(mark: Mark): HTMLElement {
 
 export function mistake({ line: number, column, message, help }: Mistake): (Node | string)[] {
   const place = number ? `Line ${number}, column ${column}: ` : "";
-  return [element("span", "tone-bad", place + message), " ", element("span", "help", help ?? "")];
+  return [element("span", "tone-bad", place + message), element("span", "help", help ? ` – ${help}` : "")];
 }
 
 export function failure({ errors }: Failure): HTMLElement {

@@ -9,7 +9,8 @@ import { HARD, isDrawn, open, photograph, press, sees, textOf, write } from "./s
 const allAsExpected = (page, seen) =>
   page.waitForFunction((old) => {
     const [summary, claims] = ["summary", "claims"].map((id) => document.getElementById(id).textContent);
-    return /^(\d+) claims?: \1 as expected$/.test(summary) && !old.includes(claims) && claims;
+    const isPainted = !document.querySelector("#claims .waiting");
+    return /^(\d+) claims?: \1 as expected$/.test(summary) && isPainted && !old.includes(claims) && claims;
   }, seen);
 
 test("a claim fails with its trace, and is mended", async () => {

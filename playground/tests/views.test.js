@@ -41,6 +41,7 @@ test("a hang is stepped to where each thread waits", async () => {
   const page = await open();
   await write(page, "var a, b: bool\ncheck {!a & !b} (a := true; [!b]; a := false) || (b := true; [!a]; b := false) {true}");
   await sees(page, "#view", "here it is stuck");
+  assert.deepEqual(await page.locator("#tabs button:enabled").allInnerTexts(), ["Verdict"]);
   await page.getByLabel("The step").press("End");
   assert.equal(await marked(page, "left"), "[!b][!a]");
 });
@@ -92,11 +93,11 @@ test("a large picture fits its frame, and zoomed in each of its edges can be rea
 
 test("no drawing reaches beyond its edge, whatever its names", async () => {
   const [page, drawings] = [await open(), []];
-  await press(page, "Automata");
   const names = ["W".repeat(70), "漢字".repeat(12), "⟹".repeat(30), "Щ‱ᙱ".repeat(12), "😀".repeat(20)];
   for (const [index, name] of names.entries()) {
     await write(page, `check n${index}: ("${name}" + p; b)*; !p; "${name}" = (a; "${name}")*`);
     await sees(page, "#claims", `n${index}`);
+    await press(page, "Automata");
     await page.waitForFunction((start) => decodeURIComponent(document.querySelector("#view img")?.src).includes(start), name.slice(0, 4));
     drawings.push(...(await page.locator("#view img").evaluateAll((images) => images.map((image) => decodeURIComponent(image.src.split(",")[1])))));
   }

@@ -40,8 +40,8 @@ def test_a_result_has_its_story_as_a_table() -> None:
         ["verdict", "theory", "claim"],
         ["fails", "kao", "slip: a; b <= a; c"],
         ["step", "left side", "right side"],
-        ["1", "a runs (line 1:13)", "a runs (line 1:21)"],
-        ["2", "b runs (line 1:16)", ""],
+        ["1", "a · runs (line 1:13)", "a · runs (line 1:21)"],
+        ["2", "b · runs (line 1:16)", ""],
     ]
     assert "the right side can then only run `c`" in page.text
 

@@ -113,7 +113,15 @@ fn theories() -> Value {
 fn parse(reader: &Reader, text: &str) -> Value {
     let claim = |statement: Statement| {
         let text: String = statement.text().chars().take(CLAIM_WIDTH).collect();
-        json!({"line": statement.line(), "name": statement.name(), "text": text, "theory": statement.theory().name()})
+        // A triple with variables may have `assert`, which means nothing in a side on its own.
+        let has_sides = !(text.starts_with('{') && statement.claim().default_theory() == Theory::Sc);
+        json!({
+            "line": statement.line(),
+            "name": statement.name(),
+            "text": text,
+            "theory": statement.theory().name(),
+            "views": {"verdict": true, "automata": !statement.theory().is_concurrent(), "compare": has_sides},
+        })
     };
     let draft = reader.draft(text);
     let document = draft.document();

@@ -25,7 +25,7 @@ def _cell(step: Step | None) -> _html.Html:
         return _html.text("")
     thread = _html.text(step.thread and f"thread {step.thread}")
     place = _html.text(step.line and f"(line {step.line}:{step.column})", "faint")
-    return _html.join(thread, _html.code(step.text), _html.text(step.note), place)
+    return _html.join(thread, _html.code(step.text), _html.text(step.note and f"· {step.note}"), place)
 
 
 @dataclass(frozen=True)
