@@ -96,6 +96,9 @@ impl Side {
     }
 }
 
+/// A claim's fingerprint and theory.
+type Key = (String, String);
+
 /// A line of the certificate: its number, and its bytes.
 type Line = (usize, Range<usize>);
 
@@ -104,9 +107,9 @@ type Line = (usize, Range<usize>);
 pub(crate) struct Certificate {
     text: String,
     /// For each fingerprint and theory, its first entry.
-    by_claim: FxHashMap<(String, String), Line>,
+    by_claim: FxHashMap<Key, Line>,
     /// For each line of the claims, its entries with their fingerprints and theories.
-    by_line: FxHashMap<usize, Vec<((String, String), Line)>>,
+    by_line: FxHashMap<usize, Vec<(Key, Line)>>,
 }
 
 impl Certificate {

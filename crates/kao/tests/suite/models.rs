@@ -337,3 +337,10 @@ fn a_model_of_kao_keeps_contraction_as_it_shrinks() {
     let outcome = Checker::new().check(&claim("p <= 1 given a; b = b; a"), Theory::Kao).unwrap();
     assert!(Structure::of(outcome.counterexample().unwrap().model().unwrap()).satisfies(Theory::Kao, &[]));
 }
+
+#[test]
+fn beyond_a_thousand_observables_the_hypothesis_is_the_reason() {
+    let wide = (0..1001).map(|number| format!("o{number}")).collect::<Vec<_>>().join(" & ");
+    let outcome = Checker::new().check(&claim(&format!("({wide}); a <= b given a <= c")), Theory::Kat).unwrap();
+    assert_eq!(outcome.verdict(), &Verdict::Unknown(kao::Reason::Hypothesis("a <= c".into())));
+}

@@ -67,6 +67,8 @@ pub(super) struct Turns<'a, 'b> {
     /// The kinds of model that are still sought, each with the most states that have been ruled out.
     ruled_out: Vec<(Unit, usize)>,
     turn: u64,
+    /// Whether a method has ended for lack of memory.
+    is_cramped: bool,
     pub tried: Tried,
 }
 
@@ -82,7 +84,18 @@ impl<'a, 'b> Turns<'a, 'b> {
             .collect();
         let ruled_out = if aim == Aim::Proof { Vec::new() } else { vec![(Unit::Identity, 0), (Unit::Preorder, 1)] };
         let (proofs, suspects, tried) = Default::default();
-        Turns { problem, budget, open, proofs, contenders, suspects, ruled_out, turn: FIRST_TURN, tried }
+        Turns {
+            problem,
+            budget,
+            open,
+            proofs,
+            contenders,
+            suspects,
+            ruled_out,
+            turn: FIRST_TURN,
+            is_cramped: false,
+            tried,
+        }
     }
 
     /// Has a model be sought around `trace`, which `side` has.
@@ -92,9 +105,9 @@ impl<'a, 'b> Turns<'a, 'b> {
         }
     }
 
-    /// The work of each turn in the next round.
-    pub fn turn(&self) -> u64 {
-        self.turn
+    /// About the work of all rounds so far.
+    pub fn spent(&self) -> u64 {
+        self.turn * STYLES.iter().map(|style| style.1).sum::<u64>()
     }
 
     pub fn run(&mut self) -> Work<Settled> {
@@ -117,7 +130,8 @@ impl<'a, 'b> Turns<'a, 'b> {
             return Ok(Some(Settled::Refuted(refutation(self.problem, side, model, self.budget)?)));
         }
         self.turn = MAX_TURN.min(2 * self.turn);
-        Ok((self.contenders.is_empty() && self.ruled_out.is_empty()).then_some(Settled::Exhausted))
+        let is_over = self.contenders.is_empty() && self.ruled_out.is_empty();
+        if is_over && self.is_cramped { Err(Stop::Memory) } else { Ok(is_over.then_some(Settled::Exhausted)) }
     }
 
     fn tell(&self) {
@@ -153,7 +167,7 @@ impl<'a, 'b> Turns<'a, 'b> {
                 }
                 Ok(Some(Finding::Stuck(trace))) => self.suspect(side, trace),
                 // The others may do better with the memory that this frees.
-                Err(Stop::Memory) => {}
+                Err(Stop::Memory) => self.is_cramped = true,
                 Err(stop) => return Err(stop),
             }
         }
@@ -205,6 +219,7 @@ impl<'a, 'b> Turns<'a, 'b> {
             Ok(None)
         });
         if matches!(found, Ok(Some(None)) | Err(Stop::Memory)) {
+            self.is_cramped |= found.is_err();
             self.ruled_out.remove(place);
             return Ok(None);
         }

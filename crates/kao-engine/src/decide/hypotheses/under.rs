@@ -10,7 +10,7 @@ use super::exact::{self, Exact};
 use super::needs::{narrow, relevant_zeros};
 use super::problem::Problem;
 use super::restating::{Restatement, restate, with_implications};
-use super::saturation::Derivation;
+use super::saturation::{Derivation, MAX_OBSERVABLES};
 use super::threads::rewrites;
 use super::turns::{Aim, Settled, Turns};
 use super::usage::{Usage, hypothesis_text};
@@ -41,11 +41,16 @@ pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
     } else {
         eliminated.unused.is_empty()
     };
-    let work = if is_exact || job.theory.is_concurrent() { u64::MAX } else { ELIMINATION_WORK };
-    let decision = match job.effort.budget.at_most(work, || exact::decide(job, &mut eliminated))? {
+    let can_search = !is_exact && case.has_few_observables();
+    let work = if !can_search || job.theory.is_concurrent() { u64::MAX } else { ELIMINATION_WORK };
+    let exact = job.effort.budget.at_most(work, || exact::decide(job, &mut eliminated))?;
+    let left_over =
+        || if job.theory.is_concurrent() { (0..hypotheses.len()).collect() } else { case.written(&eliminated.unused) };
+    let decision = match exact {
         Some(exact) if is_exact || exact.decision.evidence.holds() => {
             case.conclude(exact, &eliminated, restatement, &mut usage)
         }
+        Some(exact) if !can_search => case.left_open(exact.decision, left_over(), &mut usage),
         Some(exact) if job.theory.is_concurrent() => case.among_threads(exact.decision, &mut usage)?,
         exact => case.search(exact, eliminated, restatement, &mut usage)?,
     };
@@ -65,6 +70,17 @@ impl Case<'_> {
 
     fn texts(&self, indices: impl IntoIterator<Item = usize>) -> Vec<String> {
         indices.into_iter().map(|index| hypothesis_text(self.job.terms, self.hypotheses[index])).collect()
+    }
+
+    /// Those of `indices` that no restatement added.
+    fn written(&self, indices: &[usize]) -> Vec<usize> {
+        indices.iter().copied().filter(|&index| index < self.hypotheses.len()).collect()
+    }
+
+    fn has_few_observables(&self) -> bool {
+        let claims = self.hypotheses.iter().chain([&self.job.claim]);
+        self.job.terms.observables(&claims.flat_map(|claim| [claim.left, claim.right]).collect::<Vec<_>>()).len()
+            <= MAX_OBSERVABLES
     }
 
     fn wants_remarks(&self) -> bool {
@@ -118,7 +134,7 @@ impl Case<'_> {
             self.note_used(&used, usage);
         }
         if !job.theory.is_concurrent() {
-            usage.unused = self.texts(eliminated.unused.iter().copied().filter(|&index| index < hypotheses.len()));
+            usage.unused = self.texts(self.written(&eliminated.unused));
         }
         (usage.is_vacuous, usage.restatement) = (exact.is_vacuous, restatement);
         exact.decision
@@ -140,8 +156,8 @@ impl Case<'_> {
         }
         let settled = loop {
             let round = turns.round().and_then(|settled| {
-                if settled.is_none() && exact.is_none() && turns.turn() > ELIMINATION_WORK {
-                    exact = budget.within(turns.turn(), || exact::decide(job, &mut eliminated))?;
+                if settled.is_none() && exact.is_none() && turns.spent() > 2 * ELIMINATION_WORK {
+                    exact = budget.within(turns.spent(), || exact::decide(job, &mut eliminated))?;
                 }
                 Ok(settled)
             });
@@ -153,7 +169,7 @@ impl Case<'_> {
         };
         let (tried, work) = (turns.tried, budget.work() - started);
         drop(turns);
-        let unused = || self.texts(eliminated.unused.iter().copied().filter(|&index| index < self.hypotheses.len()));
+        let unused = || self.texts(self.written(&eliminated.unused));
         let reason = match settled {
             Ok(Settled::Proved(derivations)) => return Ok(self.derived(derivations, work, usage)),
             Ok(Settled::Refuted(found)) => return Ok(self.with_hint(Evidence::Refuted(found))),
@@ -215,11 +231,18 @@ impl Case<'_> {
             self.note_used(&all, usage);
             return Ok(Evidence::Proved(None).into());
         }
-        usage.unused = self.texts(all);
-        Ok(match decision.evidence {
-            Evidence::Refuted(_) => Evidence::Open(Reason::Hypothesis(usage.unused[0].clone())).into(),
+        Ok(self.left_open(decision, all, usage))
+    }
+
+    /// `decision`, which was made without the hypotheses at `indices`, and so cannot refute.
+    fn left_open(&self, decision: Decision, indices: Vec<usize>, usage: &mut Usage) -> Decision {
+        usage.unused = self.texts(indices);
+        match decision.evidence {
+            Evidence::Refuted(_) => {
+                Evidence::Open(Reason::Hypothesis(usage.unused.first().cloned().unwrap_or_default())).into()
+            }
             Evidence::Proved(_) | Evidence::Open(_) => decision,
-        })
+        }
     }
 
     /// `evidence` against a claim in KAO, and whether the claim holds in KAT.

@@ -10,6 +10,9 @@ use crate::witness::{Counterexample, Model, Replay};
 /// The most work that goes into taking pairs out of a model.
 const SHRINK_WORK: u64 = 3_000_000;
 
+/// An action or an atom, with its pairs.
+type Letter = (Trace, Vec<(usize, usize)>);
+
 /// The counterexample of `model`, in which `side` of the claim is not within the other.
 pub(crate) fn refutation(problem: &Problem, side: Side, mut model: Model, budget: &Budget) -> Work<Counterexample> {
     let Problem { terms, claim, hypotheses, theory, .. } = problem;
@@ -47,7 +50,7 @@ fn tidy(model: &mut Model) {
 fn shrink(model: &mut Model, separates: impl Fn(&Model) -> Work<bool>) -> Work<()> {
     loop {
         let before = model.clone();
-        let mut attempt = |change: &dyn Fn(&mut (Trace, Vec<(usize, usize)>)), letter: usize| {
+        let mut attempt = |change: &dyn Fn(&mut Letter), letter: usize| {
             let mut smaller = model.clone();
             change(&mut smaller.letters[letter]);
             if smaller != *model && separates(&smaller)? {

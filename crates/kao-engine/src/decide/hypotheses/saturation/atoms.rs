@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::base::{Account, Budget, Stop, Work};
 
 /// An operation recurses once for each observable.
-const MAX_OBSERVABLES: usize = 1000;
+pub(crate) const MAX_OBSERVABLES: usize = 1000;
 
 /// The memory of a decision or of a remembered result, with the room that its table keeps.
 const ENTRY_BYTES: usize = 56;

@@ -23,6 +23,7 @@ mod rule;
 mod stars;
 mod targets;
 
+pub(super) use atoms::MAX_OBSERVABLES;
 pub(super) use attempt::{Attempt, Finding, Style, defined_side};
 pub use derivation::Derivation;
 pub(super) use plain::Plain;

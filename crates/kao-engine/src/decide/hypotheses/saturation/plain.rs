@@ -6,7 +6,7 @@ use kao_syntax::{Node as Syntax, Propositions, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::atoms::Atoms;
-use super::automaton::{Automaton, Label, Moves, READ};
+use super::automaton::{Automaton, Moves, READ};
 use super::graph::{Graph, Node, Set};
 use super::inclusion::Word;
 use crate::base::{Budget, Trace, Work};
@@ -70,8 +70,7 @@ impl<'b> Plain<'b> {
     /// A shortest trace of `term` that leads across `model`.
     pub fn crossing(&mut self, term: TermId, model: &Model) -> Work<Option<Trace>> {
         let graph = &mut self.0.graph;
-        let (mut steps, mut atoms): (Vec<Vec<(Label, Atoms, usize)>>, _) =
-            (vec![Vec::new(); model.states], vec![Atoms::ALL; model.states]);
+        let (mut steps, mut atoms) = (vec![Vec::new(); model.states], vec![Atoms::ALL; model.states]);
         for (letter, pairs) in &model.letters {
             let (label, own) = match letter {
                 Trace::Action(name) => {
