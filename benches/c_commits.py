@@ -37,7 +37,9 @@ def main(kao: str, listing: str, *places: str) -> int:
             seconds.append(time.monotonic() - started)
         verdict = found[commit].get((row["path"], row["function"]), "absent")
         counts[row["label"], verdict] += 1
-        print(f"{row['label']:10} {verdict:8} {seconds[-1]:6.2f} s  {row['repository']} {commit[:10]} {row['function']}")
+        print(
+            f"{row['label']:10} {verdict:8} {seconds[-1]:6.2f} s  {row['repository']} {commit[:10]} {row['function']}"
+        )
     for (label, verdict), count in sorted(counts.items()):
         print(f"{label}: {count} {verdict}")
     print(f"{len(seconds)} commits: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.1f} s")

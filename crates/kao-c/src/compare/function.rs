@@ -19,7 +19,8 @@ const MAX_SPLITS: usize = 2048;
 
 /// The work that is spent on each thing that a verdict can do without.
 const WITNESS_WORK: u64 = 30_000_000;
-const INLINING_WORK: u64 = 60_000_000;
+const THOROUGH_WORK: u64 = 150_000_000;
+const INLINING_WORK: u64 = 40_000_000;
 const SHARED_WORK: u64 = 200_000_000;
 
 #[derive(Clone, Copy)]
@@ -162,13 +163,18 @@ impl Task<'_> {
             return Ok(differs("its signature has changed".into()));
         }
         let mut pairs = attempts.orders(first, &plan)?;
-        let note = |pair: &Pair, mismatch, _: &mut Reasoner| Ok((hints(pair, &mismatch), pair.reversed.clone()));
-        let Some(mut failure) = attempts.mismatch(&pairs, (Mode::Alone, false), note)? else {
+        let first_failure = |attempts: &mut Attempts, pairs: &[Pair]| {
+            let describer = Describer::new(self.setup, attempts.settings());
+            attempts.mismatch(pairs, (Mode::Alone, false), |pair, mismatch, reasoner| {
+                Ok((hints(pair, &mismatch), pair.reversed.clone(), describer.unproved(pair, &mismatch, reasoner)?))
+            })
+        };
+        let Some(mut failure) = first_failure(attempts, &pairs)? else {
             return self.shared(attempts, &pairs, false);
         };
         if let Some(widened) = attempts.widen(&mut plan, &pairs[0], Inlining::Uneven)? {
             pairs = attempts.orders(widened, &plan)?;
-            match attempts.mismatch(&pairs, (Mode::Alone, false), note)? {
+            match first_failure(attempts, &pairs)? {
                 Some(later) => failure = later,
                 None => return self.shared(attempts, &pairs, false),
             }
@@ -177,7 +183,7 @@ impl Task<'_> {
         let explains = self.explains && !attempts.has_blurred();
         if explains && altered.is_none() {
             // Compilers for x86-64 mostly take arguments from right to left.
-            let orders = [vec![Operands::OfCall], failure.1.clone()];
+            let orders = [vec![Operands::Arguments], failure.1.clone()];
             for reversed in orders.iter().take(if pairs.len() > 1 && orders[0] != orders[1] { 2 } else { 1 }) {
                 let plan = Plan { reversed: reversed.clone(), is_concrete: true, ..Plan::default() };
                 if let Ok(Some(Some(found))) =
@@ -190,9 +196,12 @@ impl Task<'_> {
         }
         let describer = Describer::new(self.setup, attempts.settings());
         let describe = |pair: &Pair, mismatch, reasoner: &mut Reasoner| describer.unproved(pair, &mismatch, reasoner);
-        let Some(mut found) = attempts.mismatch(&pairs, (Mode::Alone, true), describe)? else {
-            return self.shared(attempts, &pairs, true);
-        };
+        let mut found =
+            match budget.within(THOROUGH_WORK, || attempts.mismatch(&pairs, (Mode::Alone, true), describe))? {
+                Some(None) => return self.shared(attempts, &pairs, true),
+                Some(Some(found)) => found,
+                None => failure.2,
+            };
         let mut wider = plan.clone();
         for inlining in [Inlining::Edited, Inlining::Small].into_iter().take(if attempts.has_blurred() { 0 } else { 2 })
         {

@@ -89,7 +89,8 @@ impl Lowerer<'_> {
         if signature.is_none() && may_be_macro && !traits.is_pure {
             return self.macro_call(name, arguments, None);
         }
-        let values = self.unordered(Operands::OfCall, arguments.len(), |this, index| this.value(&arguments[index]))?;
+        let values =
+            self.unordered(Operands::Arguments, arguments.len(), |this, index| this.value(&arguments[index]))?;
         if let ("strlen", true, [string]) = (&*text, traits.is_built_in, &values[..])
             && let Some(bytes) = self.memo.strings.get(&string.term)
         {
@@ -111,7 +112,7 @@ impl Lowerer<'_> {
 
     fn indirect_call(&mut self, callee: &Expression, arguments: &[Expression]) -> Outcome<Value> {
         let lower = |this: &mut Self, index: usize| this.value(if index == 0 { callee } else { &arguments[index - 1] });
-        let mut values = self.unordered(Operands::OfCall, arguments.len() + 1, lower)?;
+        let mut values = self.unordered(Operands::Arguments, arguments.len() + 1, lower)?;
         let callee = values.remove(0);
         let (address, signature) = match &callee.ty {
             Type::Pointer(target) if let Type::Function(signature) = &target.ty => (callee.term, signature.clone()),

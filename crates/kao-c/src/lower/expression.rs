@@ -274,7 +274,7 @@ impl Lowerer<'_> {
     }
 
     fn assignment(&mut self, operator: Option<Name>, parts: &[Expression; 2]) -> Outcome<Value> {
-        let sides = self.unordered(Operands::OfAssignment, 2, |this, index| match index {
+        let sides = self.unordered(Operands::Sides, 2, |this, index| match index {
             0 => this.target(&parts[0]).map(Operand::Place),
             _ => this.value(&parts[1]).map(Operand::Value),
         })?;

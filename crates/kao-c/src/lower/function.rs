@@ -27,6 +27,8 @@ pub(crate) struct Lowered {
     pub races: Vec<Operands>,
 }
 
+type Parameters = Vec<(Option<Name>, Qualified)>;
+
 fn parameters_of(head: &Declarator) -> (&[Declarator], bool) {
     match &*head.syntax {
         TypeForm::Function { parameters, is_variadic, .. } => (parameters, *is_variadic),
@@ -65,7 +67,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The types of the result and the parameters.
-    fn head(&mut self, head: &Declarator) -> Outcome<(Type, Vec<(Option<Name>, Qualified)>)> {
+    fn head(&mut self, head: &Declarator) -> Outcome<(Type, Parameters)> {
         self.at_file_scope(|this| {
             let TypeForm::Function { result, parameters, .. } = &*head.syntax else {
                 return refuse(head.span, "this is no function");
@@ -107,12 +109,7 @@ impl<'a> Lowerer<'a> {
         Ok(Lowered { program: self.program, signature, parameters: described, races })
     }
 
-    fn body(
-        &mut self,
-        definition: &Declared,
-        parameters: Vec<(Option<Name>, Qualified)>,
-        values: Vec<Value>,
-    ) -> Outcome<()> {
+    fn body(&mut self, definition: &Declared, parameters: Parameters, values: Vec<Value>) -> Outcome<()> {
         let place = (definition.body.expect("a definition has a body"), self.here);
         if !self.memo.bodies.contains_key(&place) {
             let mut account = self.budget.account();

@@ -60,6 +60,9 @@ pub(super) struct Layout {
     pub members: Vec<Member>,
 }
 
+/// A function's statements, and the span of its closing brace.
+type ParsedBody = (Conditional<Statement>, Span);
+
 /// What has been worked out about one version's declarations, under one set of configurations.
 #[derive(Default)]
 pub(crate) struct Memo {
@@ -67,7 +70,7 @@ pub(crate) struct Memo {
     pub(super) layouts: FxHashMap<Vec<*const Body>, Rc<Layout>>,
     /// Each enum's values so far, and the next.
     pub(super) enumerators: FxHashMap<*const Body, (Vec<Value>, Value)>,
-    pub(super) bodies: FxHashMap<(usize, Condition), Rc<(Conditional<Statement>, Span)>>,
+    pub(super) bodies: FxHashMap<(usize, Condition), Rc<ParsedBody>>,
     pub(super) strings: FxHashMap<Term, Vec<u8>>,
     pub(super) lengths: FxHashMap<(*const Initializer, Condition), Term>,
     pub(super) initializers: Vec<Initializer>,

@@ -32,16 +32,16 @@ pub(crate) struct Linking {
 /// The kinds of operands whose order of evaluation C leaves open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Operands {
-    OfCall,
-    OfAssignment,
+    Arguments,
+    Sides,
     OfOperator,
 }
 
 impl Operands {
     pub fn description(self) -> &'static str {
         match self {
-            Operands::OfCall => "the arguments of a call",
-            Operands::OfAssignment => "the sides of an assignment",
+            Operands::Arguments => "the arguments of a call",
+            Operands::Sides => "the sides of an assignment",
             Operands::OfOperator => "the operands of an operator",
         }
     }

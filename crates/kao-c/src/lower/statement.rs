@@ -71,7 +71,10 @@ impl Lowerer<'_> {
             Statement::Loop { test, tests_first, step, body } => {
                 let test = |this: &mut Self, targets: [usize; 2]| match test {
                     Some(test) => this.branch(test, targets),
-                    None => Ok(this.jump(targets[0])),
+                    None => {
+                        this.jump(targets[0]);
+                        Ok(())
+                    }
                 };
                 this.repeat(test, *tests_first, body, |this| step.as_ref().map_or(Ok(()), |step| this.effect(step)))
             }
@@ -81,10 +84,11 @@ impl Lowerer<'_> {
             &Statement::Default(span) => {
                 let (label, here) = (this.label(), this.here);
                 this.enter(label);
-                this.frame.switches.last_mut().map_or_else(
-                    || refuse(span, "`default` is in no switch"),
-                    |switch| Ok(switch.defaults.push((here, label))),
-                )
+                let Some(switch) = this.frame.switches.last_mut() else {
+                    return refuse(span, "`default` is in no switch");
+                };
+                switch.defaults.push((here, label));
+                Ok(())
             }
             &Statement::Label(name, span) => {
                 let (label, here) = (this.label(), this.here);
@@ -95,22 +99,23 @@ impl Lowerer<'_> {
             }
             &Statement::Goto(name, span) => {
                 let label = this.named_label(name, span).0;
-                Ok(this.jump(label))
+                this.jump(label);
+                Ok(())
             }
-            &Statement::Break(span) => this
-                .frame
-                .on_break
-                .map_or_else(|| refuse(span, "`break` is in no loop or switch"), |label| Ok(this.jump(label))),
-            &Statement::Continue(span) => this
-                .frame
-                .on_continue
-                .map_or_else(|| refuse(span, "`continue` is in no loop"), |label| Ok(this.jump(label))),
+            &Statement::Break(span) => this.jump_to(this.frame.on_break, span, "`break` is in no loop or switch"),
+            &Statement::Continue(span) => this.jump_to(this.frame.on_continue, span, "`continue` is in no loop"),
             Statement::Return(expression, span) => {
                 let value = expression.as_ref().map(|expression| this.value(expression)).transpose()?;
                 this.span = *span;
                 this.give(value)
             }
         })
+    }
+
+    fn jump_to(&mut self, label: Option<usize>, span: Span, complaint: &str) -> Outcome<()> {
+        let Some(label) = label else { return refuse(span, complaint) };
+        self.jump(label);
+        Ok(())
     }
 
     fn named_label(&mut self, name: Name, span: Span) -> &mut (usize, Span, Vec<(Condition, usize)>) {

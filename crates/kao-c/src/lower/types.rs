@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use crate::base::{Name, Span};
+use crate::base::Name;
 use crate::parse::tree::Body;
 use crate::values::{Sort, Term};
 
@@ -43,7 +43,7 @@ pub(super) struct Record {
 
 impl Record {
     /// A header that is read twice gives two bodies for one record. Both have one span.
-    fn identity(&self) -> (Option<Name>, Option<(Span, Option<Name>, usize)>) {
+    fn identity(&self) -> impl PartialEq + Hash + use<> {
         (self.tag, self.body.as_ref().map(|body| (body.span, body.label.get(), body.ordinal)))
     }
 }

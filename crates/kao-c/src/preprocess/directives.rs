@@ -218,7 +218,7 @@ impl Preprocessor<'_> {
         let [name, rest @ ..] = operands else { return Ok(()) };
         self.flush()?;
         let meaning = is_definition.then(|| Rc::new(Macro::parse(rest)));
-        self.account.add(ENTRY_BYTES + rest.len() * size_of::<Token>());
+        self.account.add(ENTRY_BYTES + size_of_val(rest));
         self.macros.set(name.name, (condition, meaning), &self.context.conditions);
         self.budget.spend(20 * self.macros.meanings(name.name).len())?;
         self.result.history.push((name.span, name.name, self.macros.digest(name.name)));

@@ -11,6 +11,15 @@ typedef unsigned uint32_t, uint_least32_t, u_int, u_int32_t, uid_t, gid_t, sockl
 typedef unsigned long uint64_t, uint_least64_t, uintmax_t, uintptr_t, size_t, u_long, u_int64_t;
 typedef _Bool bool;
 typedef struct __file FILE;
+typedef _Atomic _Bool atomic_bool;
+typedef _Atomic signed char atomic_char, atomic_schar;
+typedef _Atomic unsigned char atomic_uchar;
+typedef _Atomic short atomic_short;
+typedef _Atomic unsigned short atomic_ushort;
+typedef _Atomic int atomic_int;
+typedef _Atomic unsigned atomic_uint;
+typedef _Atomic long atomic_long, atomic_llong, atomic_intptr_t, atomic_ptrdiff_t, atomic_intmax_t;
+typedef _Atomic unsigned long atomic_ulong, atomic_ullong, atomic_uintptr_t, atomic_size_t, atomic_uintmax_t;
 
 enum { false, true };
 static void *const NULL = 0, *const nullptr = 0;

@@ -171,8 +171,8 @@ impl Tests<'_> {
     fn apply(&self, operator: Name, left: &Value, right: &Value) -> Value {
         let is_bound = |value: i64| (0..i64::MAX).contains(&value);
         let known = match (operator, left, right) {
-            (word::AND, ..) => Some(self.conditions.and(self.truth(left), self.truth(right))).map(truth_value),
-            (word::OR, ..) => Some(self.conditions.or(self.truth(left), self.truth(right))).map(truth_value),
+            (word::AND, ..) => Some(truth_value(self.conditions.and(self.truth(left), self.truth(right)))),
+            (word::OR, ..) => Some(truth_value(self.conditions.or(self.truth(left), self.truth(right)))),
             (_, &Value::Number { value: left, unsigned: first }, &Value::Number { value: right, unsigned }) => {
                 let is_shift = matches!(operator, word::LEFT | word::RIGHT);
                 arithmetic(operator, left, right, first || (unsigned && !is_shift))

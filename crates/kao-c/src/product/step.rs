@@ -9,10 +9,12 @@ use super::reasoner::Reasoner;
 use super::segment::{Log, Mode, Need, Segment, Walker};
 use crate::program::{Action, END, Flow, MEMORY, Program, WORLD};
 use crate::solve::Answer;
-use crate::values::{Sort, Term};
+use crate::values::{Sort, Term, Terms};
 
 /// How often one version may go round a loop while the other waits at an event.
-const MAX_ROUNDS: usize = 10;
+/// A round that a test decides counts for more than one that is sure to happen.
+const MAX_ROUNDS: usize = 12;
+const DECIDED_ROUND: usize = 6;
 
 /// What is known at a pair of places, in terms of unknowns that may have any values.
 #[derive(Clone, Default, PartialEq)]
@@ -202,7 +204,8 @@ impl<'a> Product<'a> {
                 let others: Vec<_> = rest.iter().map(|&new| news[new]).collect();
                 goal.truncate(1);
                 goal.push(self.reasoner.terms.any(&others));
-                let model = match self.reasoner.ask(&step.facts, &goal)? {
+                let ask = if self.is_thorough { Reasoner::ask } else { Reasoner::ask_briefly };
+                let model = match ask(&mut self.reasoner, &step.facts, &goal)? {
                     Answer::Impossible => break,
                     Answer::Possible(model) => Some(model),
                     Answer::Open => None,
@@ -234,13 +237,14 @@ impl<'a> Product<'a> {
             ahead.into_iter().for_each(|part| pair[behind].1.assume(self.reasoner.terms, part));
             let [old, new] = pair;
             let (lagging, waiting) = if behind == 0 { (old, new) } else { (new, old) };
-            if rounds == MAX_ROUNDS || !step.mismatches.is_empty() {
+            if rounds >= MAX_ROUNDS || !step.mismatches.is_empty() {
                 self.rule_out(step, &lagging.1.path, &[(Cause::Loop(behind), Term::FALSE)])?;
                 continue;
             }
             let mut exits = [self.run(step, behind, lagging.0, lagging.1, true)?, vec![waiting]];
+            let cost = if exits[0].len() == 1 { 1 } else { DECIDED_ROUND };
             exits.rotate_left(behind);
-            self.meet(step, exits, rounds + 1)?;
+            self.meet(step, exits, rounds + cost)?;
         }
         Ok(())
     }
@@ -291,7 +295,7 @@ impl<'a> Product<'a> {
         Ok(false)
     }
 
-    /// What the old version's accesses show of validity, where one of them may bear on `need`.
+    /// What the accesses of `log` show of where memory is valid.
     fn validities(&mut self, log: &Log) -> Vec<Term> {
         let terms = &mut *self.reasoner.terms;
         let mut facts = Vec::new();
@@ -415,7 +419,7 @@ impl<'a> Product<'a> {
             }
             _ => return vec![(Cause::Events, Term::FALSE)],
         }
-        claims.push((Cause::Events, crate::values::Terms::truth(is_alike)));
+        claims.push((Cause::Events, Terms::truth(is_alike)));
         claims.push((Cause::Memory, self.reasoner.same(memories[0], memories[1])));
         claims
     }

@@ -40,8 +40,6 @@ pub(crate) struct Solver<'b> {
     /// The terms that are translated as other terms.
     aliases: FxHashMap<Term, Term>,
     unknowns: u64,
-    /// Whether a question was given up.
-    pub gave_up: bool,
 }
 
 fn is_application(operator: Operator) -> bool {
@@ -62,16 +60,8 @@ fn is_application(operator: Operator) -> bool {
 
 impl<'b> Solver<'b> {
     pub fn new(budget: &'b Budget) -> Self {
-        let (guards, account) = (Guards::new(Gates::new(), budget), budget.account());
-        Solver {
-            guards,
-            budget,
-            account,
-            words: FxHashMap::default(),
-            aliases: FxHashMap::default(),
-            unknowns: 0,
-            gave_up: false,
-        }
+        let (guards, account) = (Guards::new(Gates::new(), budget).without_diagrams(), budget.account());
+        Solver { guards, budget, account, words: FxHashMap::default(), aliases: FxHashMap::default(), unknowns: 0 }
     }
 
     /// Whether all of `facts` can hold at once.
@@ -80,7 +70,6 @@ impl<'b> Solver<'b> {
             return Ok(Answer::Impossible);
         }
         let answer = self.budget.at_most(QUESTION_WORK, || self.refine(terms, facts))?;
-        self.gave_up |= answer.is_none();
         Ok(answer.unwrap_or(Answer::Open))
     }
 

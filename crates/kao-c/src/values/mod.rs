@@ -8,6 +8,8 @@ mod logic;
 mod memory;
 mod rewrite;
 mod term;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arithmetic::{evaluate, signed_value};
 pub(crate) use term::{Cell, Field, Object, Operator, Sort, Symbol, Term, Terms};

@@ -1,5 +1,7 @@
 //! Walks over terms. They use no recursion, since a long function makes deep terms.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::term::{Operator, Sort, Term, Terms};
@@ -54,9 +56,9 @@ impl Terms {
                 continue;
             };
             pending.push((term, next + 1));
-            if !done.contains_key(&operand) {
+            if let Entry::Vacant(open) = done.entry(operand) {
                 match replace(self, operand) {
-                    Some(replaced) => _ = done.insert(operand, replaced),
+                    Some(replaced) => _ = open.insert(replaced),
                     None => pending.push((operand, 0)),
                 }
             }

@@ -27,6 +27,7 @@ pub(super) struct HardQuestions<'b> {
     /// Whether the chart is from an earlier question.
     is_inherited: bool,
     favourite: Means,
+    pub shuns_diagrams: bool,
 }
 
 type Model = Option<Vec<u32>>;
@@ -39,6 +40,7 @@ impl<'b> HardQuestions<'b> {
         let mut turn = FIRST_TURN;
         let mut line_up = vec![self.favourite];
         line_up.push(if self.favourite == Means::Sat { Means::Diagrams } else { Means::Sat });
+        line_up.retain(|&means| means == Means::Sat || !self.shuns_diagrams);
         while !line_up.is_empty() {
             for means in line_up.clone() {
                 match budget.at_most(turn, || self.ask(means, gates, assumptions, budget)) {

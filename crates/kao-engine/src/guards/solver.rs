@@ -77,6 +77,12 @@ impl<'b> Guards<'b> {
         self.account.set(self.gates.bytes() + models + self.unsatisfiable.capacity() * UNSATISFIABLE_BYTES);
     }
 
+    /// Leaves hard questions to SAT alone. That suits arithmetic, on which decision diagrams blow up.
+    pub fn without_diagrams(mut self) -> Self {
+        self.hard.shuns_diagrams = true;
+        self
+    }
+
     /// The conjunction of two guards.
     #[inline]
     pub fn and(&mut self, first: Guard, second: Guard) -> Guard {
