@@ -9,12 +9,18 @@ Each commit is compared whole with its parent. The exit status is 1 if a `differ
 
 import csv
 import json
+import resource
 import statistics
 import subprocess
 import sys
-import time
 from collections import Counter
 from pathlib import Path
+
+
+def cpu_time() -> float:
+    """The seconds that kao and git have used so far."""
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
 
 
 def verdicts(kao: str, clone: str, commit: str) -> dict[tuple[str, str], str]:
@@ -32,9 +38,9 @@ def main(kao: str, listing: str, *places: str) -> int:
     for row in csv.DictReader(Path(listing).read_text().splitlines(), delimiter="\t"):
         commit = row["commit"]
         if commit not in found:
-            started = time.monotonic()
+            started = cpu_time()
             found[commit] = verdicts(kao, clones[row["repository"]], commit)
-            seconds.append(time.monotonic() - started)
+            seconds.append(cpu_time() - started)
         verdict = found[commit].get((row["path"], row["function"]), "absent")
         counts[row["label"], verdict] += 1
         print(
@@ -42,7 +48,9 @@ def main(kao: str, listing: str, *places: str) -> int:
         )
     for (label, verdict), count in sorted(counts.items()):
         print(f"{label}: {count} {verdict}")
-    print(f"{len(seconds)} commits: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.1f} s")
+    print(
+        f"CPU time of {len(seconds)} commits: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.1f} s"
+    )
     return int(counts["different", "same"] > 0)
 
 

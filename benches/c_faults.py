@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 FAULTS_OF_EACH_KIND = 25
+UNREAD = {"alone": "unknown"}
 CONDITION = re.compile(r"^(\s*(?:else )?(?:if|while) )(\(.*\))$")
 
 
@@ -70,7 +71,7 @@ def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
 
     outcomes: Counter[str] = Counter()
     for name, (place, line) in faults.items():
-        outcome = {"differs": "reported", "unknown": "unknown"}.get(results[name]["alone"])
+        outcome = {"differs": "reported", "unknown": "unknown"}.get(results.get(name, UNREAD)["alone"])
         if outcome is None:
             alone = [*lines[:place], line, *lines[place + 1 :]]
             code = assembly(lines, name)

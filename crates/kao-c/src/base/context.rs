@@ -1,10 +1,15 @@
 //! What the two versions of a file share, so that their tokens and conditions can be compared by number.
 
-use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conditions::{Condition, Conditions, Setting};
 use super::names::Names;
 use super::sources::Sources;
+
+/// An `#error` is ignored if heeding it takes a larger diagram. That only leaves more configurations to cover.
+const MAX_NODES: usize = 150;
 
 pub(crate) struct Context {
     pub names: Names,
@@ -12,13 +17,21 @@ pub(crate) struct Context {
     pub conditions: Conditions,
     /// The configurations in which the old version meets an `#error`, with the settings of each.
     errors: Vec<(Condition, Vec<Setting>)>,
+    /// What is left by each list of errors that has been asked about.
+    buildable: RefCell<FxHashMap<Vec<Condition>, Condition>>,
 }
 
 impl Context {
     /// A context whose conditions keep within their share of `memory`.
     pub fn new(memory: usize) -> Context {
         let conditions = Conditions::new(memory / 8);
-        Context { names: Names::new(), sources: Sources::default(), conditions, errors: Vec::new() }
+        Context {
+            names: Names::new(),
+            sources: Sources::default(),
+            conditions,
+            errors: Vec::new(),
+            buildable: RefCell::default(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -28,8 +41,10 @@ impl Context {
     /// Rules out the configurations that meet an `#error`. If that is all of them, the errors are
     /// ignored, since they must then come of a header that is missing.
     pub fn rule_out(&mut self, errors: &[Condition]) {
-        let is_conditional =
-            |&&error: &&Condition| self.conditions.consistent(self.conditions.not(error)) != Condition::NEVER;
+        let is_conditional = |&&error: &&Condition| {
+            !self.conditions.is_larger(error, MAX_NODES)
+                && self.conditions.consistent(self.conditions.not(error)) != Condition::NEVER
+        };
         self.errors =
             errors.iter().filter(is_conditional).map(|&error| (error, self.conditions.support(error))).collect();
     }
@@ -40,11 +55,19 @@ impl Context {
         let is_involved = |setting: &Setting| {
             setting.subject().map_or_else(|| settings.contains(setting), |name| subjects.contains(&name))
         };
-        let involved = self.errors.iter().filter(|(_, settings)| settings.iter().any(is_involved));
-        match involved.fold(Condition::ALWAYS, |rest, &(error, _)| self.conditions.without(rest, error)) {
-            rest if self.conditions.consistent(rest) == Condition::NEVER => Condition::ALWAYS,
-            rest => rest,
-        }
+        let involved: Vec<_> =
+            self.errors.iter().filter(|error| error.1.iter().any(is_involved)).map(|error| error.0).collect();
+        *self.buildable.borrow_mut().entry(involved).or_insert_with_key(|involved| {
+            let exclude = |rest, &error: &Condition| {
+                Some(self.conditions.without(rest, error))
+                    .filter(|&less| !self.conditions.is_larger(less, MAX_NODES))
+                    .unwrap_or(rest)
+            };
+            match involved.iter().fold(Condition::ALWAYS, exclude) {
+                rest if self.conditions.consistent(rest) == Condition::NEVER => Condition::ALWAYS,
+                rest => rest,
+            }
+        })
     }
 
     /// One form for the conditions that differ only where nothing builds.

@@ -93,6 +93,15 @@ impl Likeness<'_> {
     }
 
     fn are_alike(&mut self, key: Key, budget: &Budget) -> Work<bool> {
+        let [old, new] = self.units.map(|unit| {
+            let tokens =
+                unit.get(key).iter().flat_map(|entry| &unit.source.tokens[unit.items[entry.item].tokens.clone()]);
+            tokens.inspect(|_| budget.count(1)).map(|token| token.condition).collect::<FxHashSet<_>>()
+        });
+        // If the conditions are the same, it is the tokens that differ.
+        if old == new {
+            return Ok(false);
+        }
         let [old, new] = self
             .units
             .map(|unit| unit.get(key).iter().filter(|entry| self.is_possible(entry.condition)).collect::<Vec<_>>());

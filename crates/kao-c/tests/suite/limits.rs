@@ -59,6 +59,16 @@ fn macros_and_includes_that_explode_meet_a_limit() {
 }
 
 #[test]
+fn many_errors_that_are_entangled_do_not_exhaust_the_conditions() {
+    let mention = |letter| (0..40).map(|n| format!("#ifdef {letter}{n}\n#endif\n")).collect::<String>();
+    let errors: String =
+        (0..40).map(|n| format!("#if defined(X) && defined(A{n}) && defined(B{n})\n#error\n#endif\n")).collect();
+    let version =
+        |body| format!("{}{}{errors}#ifdef X\nint f(int n) {{ return {body}; }}\n#endif", mention('A'), mention('B'));
+    assert_eq!(compare(&version("n + n"), &version("2 * n")).alone(), Alone::Same);
+}
+
+#[test]
 fn an_interrupt_ends_the_work() {
     let text = (1..60).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect::<String>() + "#define M0\nM59";
     let report = Comparer::new().interrupt(|| true).compare(&Pair::texts("", text)).unwrap();
