@@ -17,7 +17,7 @@ use crate::table::{cells, header};
 #[derive(Parser)]
 pub struct Arguments {
     /// Run only these parts
-    #[arg(value_parser = ["gkat", "automata", "families", "symkat", "hard"])]
+    #[arg(value_parser = ["gkat", "automata", "families", "symkat", "hard", "variables"])]
     pub parts: Vec<String>,
     /// The kao program [default: a release build of this checkout]
     #[arg(long, value_name = "PROGRAM")]
@@ -46,6 +46,9 @@ pub struct Arguments {
     /// A program that decides an inclusion with hknt
     #[arg(long, value_name = "PROGRAM")]
     pub hknt: Option<PathBuf>,
+    /// The Spin program; its verifiers are compiled with `cc`
+    #[arg(long, value_name = "PROGRAM")]
+    pub spin: Option<PathBuf>,
     /// The seed of the families
     #[arg(long, default_value = "1")]
     pub seed: u64,

@@ -8,6 +8,7 @@ mod hard;
 mod measure;
 mod suites;
 mod table;
+mod variables;
 
 use std::path::PathBuf;
 use std::process::{Command, ExitCode};
@@ -45,6 +46,9 @@ fn run(arguments: Arguments) -> Fallible<()> {
     }
     if wanted("hard") {
         bench.hard()?;
+    }
+    if wanted("variables") {
+        bench.variables()?;
     }
     bench.compare_with_baseline();
     Ok(())

@@ -126,7 +126,7 @@ pub(super) fn moments(source: &Source, witness: &Witness, is_triple: bool) -> Ve
         step.writes.iter().for_each(|&(slot, _)| is_written[slot] = true);
     }
     let is_few = start.len() <= MAX_VALUES;
-    let matters = |&(slot, _): &(usize, i32)| is_read[slot] || (is_few && !(is_triple && is_written[slot]));
+    let matters = |&(slot, _): &(usize, i32)| is_read[slot] || (is_few && !is_triple);
     let shown = listed(slots, start.iter().copied().filter(matters));
     let (mut rows, mut count) = (vec![Moment::new(Kind::Start, shown, values(slots, start.iter().copied()))], 0);
     for (index, turn) in turns.iter().enumerate() {

@@ -73,7 +73,8 @@ pub(super) fn counterexample_lines(outcome: &Outcome, found: &Counterexample, wi
         (None, None) => return lines,
     };
     lines.push(Line::plain(lead).and(Tone::Strong, abridged(context.unwrap_or(""), CONTEXT_WIDTH)));
-    if is_triple && has_shared && witness.holds_alone == Some(true) {
+    let has_threads = outcome.claim.as_ref().is_some_and(|claim| claim.sides.has_parallel());
+    if is_triple && has_threads && has_shared && witness.holds_alone == Some(true) {
         lines.push(Line::new(
             Tone::Faint,
             "if the claim has all the threads there are, declare its variables with `var`, not `shared`",

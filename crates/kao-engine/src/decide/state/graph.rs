@@ -7,7 +7,7 @@ use kao_syntax::Theory;
 use super::cases::Need;
 use super::layout::{Cubes, Layout};
 use super::planner::Planner;
-use super::program::{EdgeId, MAIN, Program};
+use super::program::{Edge, EdgeId, MAIN, Operation, Program};
 use super::stepper::{Label, Moves, Stepper};
 use super::tables::{ConfigId, Configs, EMPTY, ListId};
 use crate::base::{Account, Budget, Work};
@@ -56,6 +56,8 @@ pub(super) struct Graph<'a> {
     pub stepper: Stepper<'a>,
     pub configs: Configs,
     pub regime: Regime,
+    /// Whether an atomic block has an action, so that a configuration can be in the middle of one.
+    pub has_pauses: bool,
     pub transitions: Vec<Transition>,
     transitions_of: Vec<Range<u32>>,
     pub replies: Vec<Reply>,
@@ -74,7 +76,23 @@ impl<'a> Graph<'a> {
         configs.intern(&program.start());
         let (transitions, transitions_of, replies, replies_of, config, moves) = Default::default();
         let account = budget.account();
-        Graph { stepper, configs, regime, transitions, transitions_of, replies, replies_of, config, moves, account }
+        let is_pause = |edge: &Edge| {
+            matches!(edge.operation, Operation::Action(_)) && program.threads[edge.thread as usize].is_held
+        };
+        let has_pauses = program.edges.iter().any(is_pause);
+        Graph {
+            stepper,
+            configs,
+            regime,
+            has_pauses,
+            transitions,
+            transitions_of,
+            replies,
+            replies_of,
+            config,
+            moves,
+            account,
+        }
     }
 
     fn settle_account(&mut self) {
@@ -93,7 +111,7 @@ impl<'a> Graph<'a> {
 
     /// Whether `config` is in the middle of an atomic block.
     pub fn is_held(&self, config: ConfigId) -> bool {
-        self.stepper.program.holds(self.configs.get(config), MAIN)
+        self.has_pauses && self.stepper.program.holds(self.configs.get(config), MAIN)
     }
 
     pub fn store(&self, config: ConfigId) -> ListId {
@@ -140,7 +158,8 @@ impl<'a> Graph<'a> {
                 let store = layout.cube(target);
                 let closes = match self.regime {
                     Regime::Turns => {
-                        !program.holds(target, MAIN) && (was_held || next.label != Label::Silent || store != EMPTY)
+                        !(self.has_pauses && program.holds(target, MAIN))
+                            && (was_held || next.label != Label::Silent || store != EMPTY)
                     }
                     Regime::Alone => false,
                     Regime::Tests => matches!(next.label, Label::Action(_)),

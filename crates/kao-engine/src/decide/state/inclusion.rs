@@ -55,8 +55,10 @@ pub(super) struct Inclusion<'a> {
     /// For a site, what its window has beside the slots that it touches.
     extras: FxHashMap<EdgeId, ListId>,
     pairs: Vec<Pair>,
-    /// For each configuration its least sets, each with a bit for every member and with its pair.
+    /// For each configuration its least sets, each with its signature and its pair.
     least: Vec<Vec<(u64, SetId, u32)>>,
+    /// For each set, a bit for every member.
+    signatures: Vec<u64>,
     /// Whether the smaller side was seen to end.
     pub has_run: bool,
     budget: &'a Budget,
@@ -65,8 +67,19 @@ pub(super) struct Inclusion<'a> {
 
 impl<'a> Inclusion<'a> {
     pub fn new(terms: &'a Terms, [smaller, larger]: [Graph<'a>; 2], budget: &'a Budget) -> Self {
-        let (larger, (extras, pairs, least)) = (Responder::new(larger, budget), Default::default());
-        Inclusion { terms, smaller, larger, extras, pairs, least, has_run: false, budget, account: budget.account() }
+        let (larger, (extras, pairs, least, signatures)) = (Responder::new(larger, budget), Default::default());
+        Inclusion {
+            terms,
+            smaller,
+            larger,
+            extras,
+            pairs,
+            least,
+            signatures,
+            has_run: false,
+            budget,
+            account: budget.account(),
+        }
     }
 
     /// Lets the larger side touch `slots` in answer to the moves at `site`, and says whether one is new.
@@ -156,13 +169,17 @@ impl<'a> Inclusion<'a> {
     /// Keeps `pair`, unless one with a subset is kept already.
     fn offer(&mut self, pair: Pair) -> Work<()> {
         self.least.resize_with(self.smaller.configs.count(), Vec::new);
+        while self.signatures.len() <= pair.set as usize {
+            let members = self.larger.sets.get(self.signatures.len() as SetId);
+            self.signatures.push(members.iter().fold(0, |bits, member| bits | 1u64.rotate_left(*member)));
+        }
         let (sets, least) = (&self.larger.sets, &mut self.least[pair.config as usize]);
         self.budget.spend(8 + least.len())?;
         if least.iter().any(|kept| kept.1 == pair.set) {
             return Ok(());
         }
         let members = sets.get(pair.set);
-        let bits = members.iter().fold(0, |bits, member| bits | 1u64.rotate_left(*member));
+        let bits = self.signatures[pair.set as usize];
         let is_subset = |small: &[ConfigId], large: &[ConfigId]| {
             self.budget.count(large.len() / 2);
             let mut rest = large.iter();

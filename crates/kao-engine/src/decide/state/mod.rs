@@ -4,7 +4,7 @@
 //! variables and the location of each thread into a few words. A value that nothing has read yet is
 //! *undecided*: a step that reads it asks for it, and the search then goes through the cases.
 //!
-//! - A triple is reachability: `reach`.
+//! - A triple is reachability: `reach`, and `symbolic` beside it.
 //! - Any other claim is inclusion of behaviours: `inclusion`.
 //! - What a search finds is a plan, which the interpreter in `witness` must follow.
 
@@ -13,6 +13,7 @@ mod cases;
 mod compile;
 mod diagram;
 mod endings;
+mod exits;
 mod expression;
 mod graph;
 mod inclusion;
@@ -26,8 +27,11 @@ mod refinement;
 mod response;
 mod searches;
 mod stepper;
+mod symbolic;
 mod tables;
+mod triple;
 mod verdict;
+mod waits;
 
 pub use listing::smallest_behaviours;
 pub(super) use question::StateQuestion;

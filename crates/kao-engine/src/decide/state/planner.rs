@@ -3,7 +3,7 @@
 use kao_syntax::{TermId, Terms};
 
 use super::layout::{Code, Layout, SlotId};
-use super::program::Operation;
+use super::program::{EdgeId, Operation, Program};
 use super::stepper::{Stepper, Trail};
 use crate::witness::state::{Aim, Cue, Plan, PlannedTurn};
 
@@ -48,6 +48,21 @@ impl<'a> Planner<'a> {
             if let Operation::Action(name) = edge.operation {
                 cue.actions.push(terms.names.text(name).into());
             }
+        }
+    }
+
+    /// Adds the test at `edge`.
+    pub fn pass(&mut self, program: &Program, edge: EdgeId) {
+        let edge = &program.edges[edge as usize];
+        self.step(edge.step, program.path(edge.thread));
+    }
+
+    /// Takes out the last time that the test at `edge` was passed.
+    pub fn undo(&mut self, program: &Program, edge: EdgeId) {
+        let (edge, cues) = (&program.edges[edge as usize], &mut self.turn().cues);
+        let thread = program.path(edge.thread);
+        if let Some(at) = cues.iter().rposition(|cue| cue.step == edge.step && cue.thread == thread) {
+            cues.remove(at);
         }
     }
 

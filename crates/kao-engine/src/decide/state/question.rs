@@ -5,8 +5,8 @@ use std::sync::Arc;
 use kao_syntax::{Places, Relation, Spot, TermId, Terms};
 
 use super::graph::Regime;
-use crate::base::{Budget, Reason, Side, Slots};
-use crate::witness::state::{Interpreter, Parting, Run, Step};
+use crate::base::{Budget, Reason, Side, Slots, Work};
+use crate::witness::state::{Interpreter, Parting, Plan, Run, Step};
 
 /// A claim in `sc` or in KAT.
 #[derive(Clone, Copy)]
@@ -32,6 +32,19 @@ impl<'a> StateQuestion<'a> {
     pub(super) fn interpreter(&self) -> Interpreter<'a> {
         Interpreter::new(self.terms, self.places, self.slots, self.has_tests, self.budget)
     }
+}
+
+/// A run that the interpreter has made, with the parts that it is a run of.
+pub(super) struct Found {
+    pub parts: Vec<Spot>,
+    pub plan: Plan,
+    pub run: Run,
+}
+
+/// What came of asking whether the other side has all that one side has.
+pub(super) enum Searched {
+    Counterexample(Found),
+    Included { has_run: bool, hang: Work<Option<Found>> },
 }
 
 /// A run that one side has and the other lacks. The interpreter has checked both.

@@ -103,7 +103,9 @@ impl<'a> Responder<'a> {
     fn answer(&mut self, challenge: &Challenge, decisions: &[(SlotId, Code)]) -> Attempt<()> {
         let has_window = self.graph.regime == Regime::Turns;
         if let Some(action) = challenge.action {
-            if let Err(need) = self.close(has_window.then_some(challenge))? {
+            // Where there is nothing public, the members are closed from the turn before.
+            let is_closed = has_window && self.layout.slots.public().is_empty() && !self.graph.has_pauses;
+            if !is_closed && let Err(need) = self.close(has_window.then_some(challenge))? {
                 return Ok(Err(need));
             }
             self.act(action)?;
@@ -181,7 +183,8 @@ impl<'a> Responder<'a> {
         let mut kept = 0;
         for at in 0..self.members.len() {
             let member = self.members[at];
-            if !self.graph.is_held(member) && agree(self.public_codes(store, decisions, member))? {
+            let is_untouched = store == EMPTY && self.graph.store(member) == EMPTY;
+            if !self.graph.is_held(member) && (is_untouched || agree(self.public_codes(store, decisions, member))?) {
                 self.members[kept] = member;
                 kept += 1;
             }

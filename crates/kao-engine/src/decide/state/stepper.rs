@@ -80,6 +80,8 @@ pub(super) struct Stepper<'a> {
     pub budget: &'a Budget,
     sees_actions: bool,
     pub is_tracing: bool,
+    /// The thread that moves, with those under it. No other is looked at.
+    pub root: ThreadId,
     footprints: Vec<Footprint>,
     scratch: Vec<u64>,
     offers: Vec<Offer>,
@@ -97,6 +99,7 @@ impl<'a> Stepper<'a> {
             budget,
             sees_actions,
             is_tracing: false,
+            root: MAIN,
             footprints,
             scratch,
             offers,
@@ -154,7 +157,7 @@ impl<'a> Stepper<'a> {
         self.offers.clear();
         self.footprints.clear();
         self.scratch.extend_from_slice(config);
-        self.gather(MAIN, 0);
+        self.gather(self.root, 0);
         self.offers.len()
     }
 
@@ -228,7 +231,7 @@ impl<'a> Stepper<'a> {
                         continue;
                     }
                 }
-                self.gather(MAIN, at);
+                self.gather(self.root, at);
                 for index in first..self.offers.len() {
                     self.budget
                         .spend(8 + width + self.program.edges[self.offers[index].edge as usize].cost as usize)?;
@@ -325,6 +328,7 @@ impl<'a> Stepper<'a> {
                 (place, trail) = (program.edges[edge as usize].target, self.mark(trail, edge, write));
                 program.go(config, thread, place);
             } else if location.edges.is_empty()
+                && thread != self.root
                 && let Some(group) = program.threads[thread as usize].group.map(|group| &program.groups[group as usize])
                 && group
                     .threads

@@ -95,6 +95,7 @@ pub(super) type ListId = u32;
 pub(super) const EMPTY: ListId = 0;
 
 /// Distinct lists.
+#[derive(Clone)]
 pub(super) struct Lists<T> {
     items: Vec<T>,
     ends: Vec<usize>,

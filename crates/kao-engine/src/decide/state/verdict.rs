@@ -3,8 +3,8 @@
 use kao_syntax::{Relation, TermId};
 
 use super::graph::Regime;
-use super::question::{Finding, Hangs, StateQuestion, Witness};
-use super::searches::{Found, Searched, search};
+use super::question::{Finding, Found, Hangs, Searched, StateQuestion, Witness};
+use super::searches::search;
 use crate::base::{Ending, Side, Stop, Work, own_first, smaller_sides};
 use crate::witness::state::{Recognition, context, simplify};
 

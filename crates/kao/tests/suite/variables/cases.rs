@@ -88,6 +88,30 @@ fn threads_that_wait_for_each_other_are_named() {
 }
 
 #[test]
+fn a_thread_can_miss_its_moment() {
+    let outcome = check("check {r == 0 & s == 0} (s := 1; [r == 0]; s := 2) || ([s != 0]; r := 1) {true}");
+    assert!(Report::new(&outcome).to_string().contains("thread 1 waits at `[r == 0]`"));
+}
+
+#[test]
+fn threads_that_go_their_own_ways_are_not_listed() {
+    let ring = |bound: u8| {
+        let threads: Vec<String> = (0..40)
+            .map(|at| {
+                format!(
+                    "([n[{at}] <= n[{}]]; n[{at}] := 1; n[{at}] := 2; assert(n[{at}] < {bound}); n[{at}] := 0)*",
+                    (at + 1) % 40
+                )
+            })
+            .collect();
+        let start: Vec<String> = (0..40).map(|at| format!("n[{at}] == 0")).collect();
+        check(&format!("var n[40]: 0..3 check {{{}}} {} {{true}}", start.join(" & "), threads.join(" || ")))
+    };
+    assert!(ring(3).holds() && ring(3).warnings().is_empty());
+    assert!(ring(2).counterexample().is_some());
+}
+
+#[test]
 fn a_side_that_never_ends_is_warned_of() {
     let warnings = check("check while true { x := 1 } = while true { x := 2 }").warnings();
     assert!(warnings[0].starts_with("neither side has a run that ends") && warnings[0].contains("`e*`"));

@@ -152,6 +152,26 @@ impl Generator {
         }
     }
 
+    /// Threads that often wait, as those of a lock do.
+    pub fn protocol(&mut self, threads: usize) -> Program {
+        let step = |own: &mut Generator| match own.random.u8(..8) {
+            0..3 => Program::Test(Condition::Or(own.condition().into(), own.condition().into())),
+            3 => own.repetition(Program::Skip),
+            _ => own.program(1),
+        };
+        let steps = (0..self.random.usize(1..4)).fold(step(self), |all, _| Program::Seq(all.into(), step(self).into()));
+        let own = if self.random.u8(..3) == 0 { Program::Star(steps.into()) } else { steps };
+        if threads == 1 {
+            return own;
+        }
+        let all = Program::Par(own.into(), self.protocol(threads - 1).into());
+        match self.random.u8(..8) {
+            0 => Program::Sum(all.into(), Program::Skip.into()),
+            1 | 2 => Program::Seq(all.into(), self.protocol(1).into()),
+            _ => all,
+        }
+    }
+
     fn conditional(&mut self, then: Program, otherwise: Program) -> Program {
         let condition = self.condition();
         let branch = |condition, body: Program| Box::new(Program::Seq(Program::Test(condition).into(), body.into()));

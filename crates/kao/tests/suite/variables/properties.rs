@@ -104,6 +104,31 @@ fn triples_agree_with_the_definition() {
 }
 
 #[test]
+fn passing_waits_at_once_loses_no_fault_and_no_hang() {
+    let mut seen = [0; 3];
+    for seed in seeds(900) {
+        let mut generator = Generator { slots: vec![3, 4], ..Generator::new(seed, true) };
+        let (before, program, after) =
+            (generator.condition(), generator.protocol(2 + seed as usize % 2), generator.condition());
+        let after = if seed % 3 == 0 {
+            after
+        } else {
+            Condition::Or(after.clone().into(), Condition::Not(after.into()).into())
+        };
+        let text = format!("{{{before}}} {program} {{{after}}}");
+        let (found, mut reference) =
+            (outcome(false, &text, Theory::Sc).1, Reference::new(World::Turns(false), &generator.slots));
+        let started = Program::Seq(Program::Test(before).into(), program.into());
+        let broken = Program::Seq(started.clone().into(), Program::Test(Condition::Not(after.into())).into());
+        let holds = !reference.excess(&broken, None).behaviour;
+        let hangs = holds && reference.hangs_in_triple(&started);
+        assert_eq!((found.holds(), found.hang().is_some()), (holds, hangs), "{seed}: {text}");
+        seen[usize::from(holds) + usize::from(hangs)] += 1;
+    }
+    assert_all_seen(seen);
+}
+
+#[test]
 fn what_holds_holds_alone_beside_any_thread() {
     let mut seen = 0;
     for seed in seeds(500) {
