@@ -5,6 +5,8 @@ mod constructions;
 mod diff;
 mod documentation;
 mod limits;
+mod released;
+mod structure;
 mod terminal;
 mod variables;
 
