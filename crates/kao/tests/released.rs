@@ -20,7 +20,7 @@ const _FUNCTIONS: fn() = || {
     is::<fn(Checker, usize) -> Checker>(Checker::memory);
     is::<fn(Checker, Algorithm) -> Checker>(Checker::algorithm);
     is::<fn(Checker, usize) -> Checker>(Checker::threads);
-    is::<fn(Checker, impl Fn() -> bool + Send + Sync + 'static) -> Checker>(Checker::interrupt);
+    is::<fn(Checker, fn() -> bool) -> Checker>(Checker::interrupt);
     is::<fn(&Checker, &Claim, Theory) -> Result<Outcome, Error>>(Checker::check);
     is::<fn(&Checker, &Claim, Theory) -> Result<Outcome, Error>>(Checker::certify);
     is::<fn(&Checker, &Term, &Term, Theory) -> Result<Comparison, Error>>(Checker::compare);

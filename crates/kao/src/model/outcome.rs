@@ -35,7 +35,8 @@ impl Verdict {
 /// What is known of a hang, if there is anything to say.
 #[derive(Clone, Debug)]
 pub(crate) enum Hang {
-    Found(Box<Counterexample>),
+    /// With whether its side has a run that ends at all.
+    Found(Box<Counterexample>, bool),
     Unsettled(Reason),
 }
 

@@ -68,8 +68,9 @@ impl Outcome {
         let (verdict, hang) = match finding {
             Finding::Holds { hangs: Hangs::None, .. } => (Verdict::Holds, None),
             Finding::Holds { hangs: Hangs::Unsettled(reason), .. } => (Verdict::Holds, Some(Hang::Unsettled(reason))),
-            Finding::Holds { hangs: Hangs::Found(witness), .. } => {
-                (Verdict::Holds, Some(Hang::Found(Box::new(Counterexample::of_witness(*witness, theory)))))
+            Finding::Holds { hangs: Hangs::Found(witness), has_run } => {
+                let hang = Box::new(Counterexample::of_witness(*witness, theory));
+                (Verdict::Holds, Some(Hang::Found(hang, has_run != Some(false))))
             }
             Finding::Fails(witness) => (Verdict::Fails(Counterexample::of_witness(*witness, theory)), None),
             Finding::Open(reason) => (Verdict::Unknown(reason), None),
@@ -115,7 +116,7 @@ impl Outcome {
     /// ```
     pub fn hang(&self) -> Option<&Counterexample> {
         match self.hang.as_ref()? {
-            Hang::Found(hang) => Some(hang),
+            Hang::Found(hang, _) => Some(hang),
             Hang::Unsettled(_) => None,
         }
     }

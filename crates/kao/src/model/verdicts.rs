@@ -88,7 +88,7 @@ impl Outcome {
     fn moved_to(mut self, claim: Claim) -> Outcome {
         let found = match (&mut self.verdict, &mut self.hang) {
             (Verdict::Fails(found), _) => Some(found),
-            (_, Some(Hang::Found(hang))) => Some(&mut **hang),
+            (_, Some(Hang::Found(hang, _))) => Some(&mut **hang),
             _ => None,
         };
         if let (Some(found), Some(before)) = (found, &self.claim) {

@@ -90,7 +90,7 @@ impl<'a> Report<'a> {
     pub fn standing(&self) -> Standing {
         match self.outcome.verdict() {
             Verdict::Unknown(_) => Standing::Unknown,
-            _ if matches!(self.denied_hang(), Some(Hang::Found(_))) => Standing::Unexpected,
+            _ if matches!(self.denied_hang(), Some(Hang::Found(..))) => Standing::Unexpected,
             _ if self.denied_hang().is_some() => Standing::Unknown,
             _ if self.outcome.holds() == self.expects_to_hold() => Standing::Expected,
             Verdict::Holds | Verdict::Fails(_) => Standing::Unexpected,

@@ -152,10 +152,15 @@ fn next_steps(claim: &Claim, witness: &Witness) -> Vec<String> {
 pub(super) fn hang_warning(outcome: &Outcome) -> Option<String> {
     Some(match outcome.hang.as_ref()? {
         Hang::Unsettled(reason) => format!("it is not known whether it can hang: {reason}"),
-        Hang::Found(_) if outcome.claim.as_ref()?.is_triple => {
+        Hang::Found(_, false) if outcome.claim.as_ref()?.is_triple && outcome.remark.is_none() => {
+            "the program can hang, since no run of it ends, and only its assertions are checked. To look for \
+             deadlocks, write `e*` for `while true { e }`"
+                .into()
+        }
+        Hang::Found(..) if outcome.claim.as_ref()?.is_triple => {
             "the program can hang, and the postcondition speaks only of runs that end".into()
         }
-        Hang::Found(hang) => format!(
+        Hang::Found(hang, _) => format!(
             "the {} side can hang where the {} side cannot, and only runs that end are compared",
             hang.side(),
             hang.side().other()

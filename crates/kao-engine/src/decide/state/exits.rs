@@ -1,10 +1,15 @@
 //! A graph of configurations, numbered as they were first seen, and the paths in it.
 
+use rustc_hash::FxHashSet;
+
 use super::tables::ConfigId;
 use crate::base::{Budget, Stop, Work};
 
 /// The sweeps over the graph that are tried before its edges are turned around.
 const MAX_SWEEPS: usize = 24;
+
+/// The most configurations that are looked at for one in which all threads have come to a halt.
+const MAX_VISITS: usize = 10_000;
 
 pub(super) struct Exits {
     /// Where the successors of each configuration start in `successors`, and where those of the last end.
@@ -54,6 +59,20 @@ impl Exits {
         let mut path: Vec<_> = std::iter::successors(Some(id), parent).collect();
         path.reverse();
         path
+    }
+
+    /// A shortest path from `id` to where nothing can move on, if that is near.
+    pub fn path_to_a_halt(&self, id: ConfigId) -> Vec<ConfigId> {
+        let (mut visits, mut seen) = (vec![(id, 0)], FxHashSet::from_iter([id]));
+        for at in 0..MAX_VISITS {
+            let Some(&(here, _)) = visits.get(at) else { break };
+            if self.of(here as usize).iter().all(|&next| next == here) {
+                let path = std::iter::successors(Some(at), |&at| (at > 0).then(|| visits[at].1));
+                return path.map(|at| visits[at].0).collect::<Vec<_>>().into_iter().rev().collect();
+            }
+            visits.extend(self.of(here as usize).iter().filter(|&&next| seen.insert(next)).map(|&next| (next, at)));
+        }
+        vec![id]
     }
 
     /// The first configuration but for the very first from which no path leads to an end.

@@ -284,9 +284,10 @@ impl<'a> Reach<'a> {
         let given = self.configs.count();
         self.explore(None, u64::MAX)?;
         let Some(id) = self.exits.first_without_an_end(self.budget)? else { return Ok(None) };
-        let path = self.exits.path_to(id, punctual, given);
+        let path = [&self.exits.path_to(id, punctual, given), &self.exits.path_to_a_halt(id)[1..]].concat();
         if (id as usize) < punctual {
-            return Ok(Some(self.plan_to(id)?.hang(&[])));
+            let mut planner = self.plan_to(id)?;
+            return self.follow(&path, &mut planner).map(|()| Some(planner.hang(&[])));
         }
         let origin = (1..punctual).find(|&origin| {
             self.late(origin, &mut config);
@@ -313,7 +314,7 @@ impl<'a> Reach<'a> {
         }
         alone.explore(None, u64::MAX)?;
         let Some(id) = alone.exits.first_without_an_end(self.budget)? else { return Ok(None) };
-        let path = alone.exits.path_to(id, 0, given);
+        let path = [&alone.exits.path_to(id, 0, given), &alone.exits.path_to_a_halt(id)[1..]].concat();
         let mut planner = self.plan_to(path[0])?;
         alone.follow(&path, &mut planner).map(|()| Some(planner.hang(&[])))
     }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use kao_syntax::NameId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::{Cases, Need};
 use super::graph::{Graph, Regime, Reply};
@@ -70,9 +70,9 @@ impl<'a> Responder<'a> {
         let (first, mut cases) = (self.responses.len(), Cases::default());
         let own = self.cubes.get(challenge.decisions).to_vec();
         loop {
-            let decisions = cases.sorted();
+            let mut decisions = cases.sorted();
             self.load(challenge.set, [&own, &decisions])?;
-            let needed = self.answer(&challenge, &decisions)?.err();
+            let needed = self.answer(&challenge, &mut decisions)?.err();
             if needed.is_none() {
                 self.members.sort_unstable();
                 self.members.dedup();
@@ -100,7 +100,7 @@ impl<'a> Responder<'a> {
         Ok(())
     }
 
-    fn answer(&mut self, challenge: &Challenge, decisions: &[(SlotId, Code)]) -> Attempt<()> {
+    fn answer(&mut self, challenge: &Challenge, decisions: &mut Vec<(SlotId, Code)>) -> Attempt<()> {
         let has_window = self.graph.regime == Regime::Turns;
         if let Some(action) = challenge.action {
             // Where there is nothing public, the members are closed from the turn before.
@@ -179,18 +179,43 @@ impl<'a> Responder<'a> {
     }
 
     /// Keeps the members that can end the turn, with the public values of `store` under `decisions`.
-    fn keep_agreeing(&mut self, store: ListId, decisions: &[(SlotId, Code)]) -> Result<(), Need> {
-        let mut kept = 0;
+    ///
+    /// A slot that only one side has written agrees just if it had that value before. If it can have
+    /// had a value that neither side writes, that case is harder than all others, and the only one taken.
+    fn keep_agreeing(&mut self, store: ListId, decisions: &mut Vec<(SlotId, Code)>) -> Result<(), Need> {
+        let (mut kept, mut unlike) = (0, Vec::new());
         for at in 0..self.members.len() {
             let member = self.members[at];
             let is_untouched = store == EMPTY && self.graph.store(member) == EMPTY;
-            if !self.graph.is_held(member) && (is_untouched || agree(self.public_codes(store, decisions, member))?) {
-                self.members[kept] = member;
+            let agrees = match self.graph.is_held(member) {
+                true => false,
+                false if is_untouched => true,
+                false => match agree(self.public_codes(store, decisions, member)) {
+                    Err(Need(slot)) if unlike.iter().any(|own: &(SlotId, Code)| own.0 == slot) => false,
+                    Err(need) => {
+                        unlike.push((need.0, self.unwritten_code(store, need.0).ok_or(need)?));
+                        false
+                    }
+                    Ok(agrees) => agrees,
+                },
+            };
+            if agrees {
+                self.members.swap(kept, at);
                 kept += 1;
             }
         }
         self.members.truncate(kept);
+        decisions.extend(unlike);
+        decisions.sort_unstable();
         Ok(())
+    }
+
+    /// A code that `slot` has neither in `store` nor in that of a member.
+    fn unwritten_code(&self, store: ListId, slot: SlotId) -> Option<Code> {
+        self.budget.count(4 * self.members.len());
+        let stores = self.members.iter().map(|&member| self.graph.store(member)).chain([store]);
+        let written: FxHashSet<Code> = stores.map(|own| code_in(self.cubes.get(own), slot)).collect();
+        (1..=self.layout.size(slot)).find(|code| !written.contains(code))
     }
 
     /// Each public slot that either side has touched, with its code on both.

@@ -88,6 +88,20 @@ fn threads_that_wait_for_each_other_are_named() {
 }
 
 #[test]
+fn a_hang_is_followed_to_where_all_threads_halt() {
+    let text =
+        Report::new(&check("check {r == 0} (s := 1; s := 2; [r == 1]) || (s := 0; [r == 2]) {true}")).to_string();
+    assert!(text.contains("here it is stuck") && text.contains("thread 2 waits at `[r == 2]`"), "{text}");
+    assert!(check("check {r == 0} while true { assert(r == 0) } {true}").warnings()[0].contains("write `e*`"));
+}
+
+#[test]
+fn the_old_values_of_a_store_are_not_listed() {
+    let text = "shared u, v, w: 0..4999  check atomic { u := 1; v := 2 }; w := 3 <= v := 2; u := 1; w := 4; w := 3";
+    assert!(Checker::new().memory(1 << 20).check(&text.parse().unwrap(), Theory::Sc).unwrap().holds());
+}
+
+#[test]
 fn a_thread_can_miss_its_moment() {
     let outcome = check("check {r == 0 & s == 0} (s := 1; [r == 0]; s := 2) || ([s != 0]; r := 1) {true}");
     assert!(Report::new(&outcome).to_string().contains("thread 1 waits at `[r == 0]`"));
