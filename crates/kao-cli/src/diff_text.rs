@@ -107,9 +107,9 @@ impl<'a> Printer<'a> {
             let is_shown = |found: &&Comparison| found.is_directly_touched() || self.shows_all;
             for (index, found) in report.functions().iter().filter(is_shown).enumerate() {
                 if index == 0 && self.only_file.is_none() {
-                    self.output.print(&format!("{gap}{}\n", self.output.paint(STRONG, printable(found.files()[1]))));
+                    self.output.tell(&format!("{gap}{}\n", self.output.paint(STRONG, printable(found.files()[1]))));
                 }
-                self.output.print(&self.function(found));
+                self.output.tell(&self.function(found));
                 gap = "\n";
             }
         }
@@ -128,7 +128,7 @@ impl<'a> Printer<'a> {
                 self.output.paint(render::style(status), kinds.join(", "))
             ),
         };
-        self.output.print(&format!("{gap}{summary}\n"));
+        self.output.tell(&format!("{gap}{summary}\n"));
         status
     }
 

@@ -77,7 +77,7 @@ impl Output {
 
     /// Writes what a person should read: with the results, unless those are for a program.
     pub fn tell(&self, text: &str) {
-        if self.json { self.remark(text) } else { self.print(text) }
+        if self.json { self.remark(text) } else { self.print(&self.fitted(text.into())) }
     }
 
     /// Starts a new page, if a person is reading on a terminal.

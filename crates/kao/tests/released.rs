@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use kao::*;
 
+#[allow(dead_code, reason = "only the types of its uses matter")]
 fn is<T>(_: T) {}
 
 const _FUNCTIONS: fn() = || {

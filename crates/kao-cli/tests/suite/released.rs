@@ -1,4 +1,5 @@
-//! Files, certificates and command lines of the first release. ../released/answers.jsonl has what it answered.
+//! Files, certificates and command lines of the first release. ../released/answers.jsonl has what it answered,
+//! less the times, and the side of a difference where each side has a run that the other lacks.
 
 use serde_json::Value;
 

@@ -15,11 +15,12 @@ fn in_columns(columns: usize, arguments: &[&str]) -> String {
 #[test]
 fn nothing_is_wider_than_the_terminal() {
     let mistake = format!("check {}b && c = a; {}", "a; ".repeat(30), "b; ".repeat(30));
-    let commands: [&[&str]; 5] = [
+    let commands: [&[&str]; 6] = [
         &["--help"],
         &["check", "--help"],
         &["check", "examples/tour.kao", "examples/peterson.kao"],
         &["check", "-e", &mistake],
+        &["diff", "examples/old.c", "examples/new.c"],
         &["compare", "if ready & done { go }", "if ready { if done { go } }"],
     ];
     for (arguments, columns) in commands.iter().flat_map(|arguments| [50, 80].map(|columns| (arguments, columns))) {

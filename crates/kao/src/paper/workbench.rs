@@ -105,7 +105,7 @@ pub(super) fn construct<T>(
     }
     if theory.is_concurrent() {
         let message = format!("this construction is for the sequential theories, and {theory} is concurrent");
-        return Err(Error::new(message, "use a term without `||`, in ka, wkao, kao or kat"));
+        return Err(Error::new(message, "use ka, wkao, kao or kat, whose terms have no `||`"));
     }
     given.fit(theory)?;
     let budget = Budget::new(&settings.limits);

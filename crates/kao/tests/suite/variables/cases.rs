@@ -121,7 +121,8 @@ fn threads_that_go_their_own_ways_are_not_listed() {
         let start: Vec<String> = (0..40).map(|at| format!("n[{at}] == 0")).collect();
         check(&format!("var n[40]: 0..3 check {{{}}} {} {{true}}", start.join(" & "), threads.join(" || ")))
     };
-    assert!(ring(3).holds() && ring(3).warnings().is_empty());
+    let right = ring(3);
+    assert!(right.holds() && right.warnings().is_empty());
     assert!(ring(2).counterexample().is_some());
 }
 

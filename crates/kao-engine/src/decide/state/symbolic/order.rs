@@ -7,10 +7,15 @@ use super::events::{Events, FieldId};
 
 const ROUNDS: usize = 40;
 
+/// An event with this many fields counts for the order, however few fields there are.
+const ALWAYS_NARROW: usize = 6;
+
 /// For each field its level, with 0 at the top.
 pub(super) fn levels(events: &Events) -> Vec<usize> {
-    let supports: BTreeSet<Vec<FieldId>> = events.steps.iter().map(|event| event.keys().copied().collect()).collect();
     let count = events.start.len();
+    // What touches a good part of all fields, as a fork does, would only pull them all to the middle.
+    let narrow = events.steps.iter().filter(|event| event.len() <= ALWAYS_NARROW.max(count / 4));
+    let supports: BTreeSet<Vec<FieldId>> = narrow.map(|event| event.keys().copied().collect()).collect();
     let span = |levels: &[usize]| -> usize {
         let ends = |support: &Vec<FieldId>| {
             support.iter().map(|&field| levels[field]).fold((count, 0), |ends, own| (ends.0.min(own), ends.1.max(own)))
