@@ -63,7 +63,11 @@ def filter_lock(n: int, say: Language) -> Protocol:
         return [say.set(f"level{me}", level), say.set(f"victim{level}", me), *waits]
 
     def visit(me: int) -> list[str]:
-        return [*(step for level in range(1, n) for step in climb(me, level)), *say.critical(), say.set(f"level{me}", 0)]
+        return [
+            *(step for level in range(1, n) for step in climb(me, level)),
+            *say.critical(),
+            say.set(f"level{me}", 0),
+        ]
 
     variables = numbered("level", range(n), n - 1) | numbered("victim", range(1, n), n - 1)
     return Protocol(variables, [visit(me) for me in range(n)])
@@ -91,7 +95,9 @@ def queue_lock(n: int, say: Language) -> Protocol:
 
     def visit(me: int) -> list[str]:
         def store_at(pointer: str, field: str, value: int) -> str:
-            cases = (say.when(f"{pointer} == {other + 1}", say.set(f"{field}{other}", value)) for other in others(me, n))
+            cases = (
+                say.when(f"{pointer} == {other + 1}", say.set(f"{field}{other}", value)) for other in others(me, n)
+            )
             return say.atomic(*cases)
 
         before, swap = f"before{me}", say.atomic(say.set(f"before{me}", "tail"), say.set("tail", me + 1))
@@ -135,7 +141,9 @@ def counter(n: int) -> list[str]:
     """N callers cannot tell a counter under a spin lock from an atomic one."""
 
     def callers(increment: str) -> str:
-        rounds = (f"call{i}; {increment}(t{i}); if t{i} == 0 {{ even{i} }} else {{ odd{i} }}; t{i} := 0" for i in range(n))
+        rounds = (
+            f"call{i}; {increment}(t{i}); if t{i} == 0 {{ even{i} }} else {{ odd{i} }}; t{i} := 0" for i in range(n)
+        )
         return " || ".join(f"({each})*" for each in rounds)
 
     return [
@@ -156,7 +164,10 @@ def relay(n: int) -> list[str]:
         return f"({'; '.join(hops)})*"
 
     names = ", ".join(f"x{i}" for i in range(n + 1))
-    return [f"shared {names}: 0..3  var r, s: 0..3  act torn", f"check {rounds(lambda _: 'r')} <= {rounds('x{}'.format)}"]
+    return [
+        f"shared {names}: 0..3  var r, s: 0..3  act torn",
+        f"check {rounds(lambda _: 'r')} <= {rounds('x{}'.format)}",
+    ]
 
 
 PROTOCOLS = {"filter": filter_lock, "bakery": bakery, "queue-lock": queue_lock, "philosophers": philosophers}

@@ -128,7 +128,10 @@ impl Analysis<'_> {
         }
         for (own, beside) in [(&mut self.touched, &mut self.touched_beside), (&mut written, &mut self.written_beside)] {
             for group in program.groups.iter().rev() {
-                group.threads.clone().for_each(|thread| _ = own.add(group.parent, &own.of(thread).to_vec()));
+                for thread in group.threads.clone() {
+                    let below = own.of(thread).to_vec();
+                    own.add(group.parent, &below);
+                }
             }
             for group in &program.groups {
                 self.budget.spend(8 * group.threads.len() * program.width)?;
@@ -198,7 +201,8 @@ impl Analysis<'_> {
             for location in thread.locations.clone().rev() {
                 self.budget.spend(2)?;
                 if program.locations[location as usize].is_final {
-                    has_grown |= live.add(location, &after.map_or(at_the_end, |after| live.of(after)).to_vec());
+                    let later = after.map_or(at_the_end, |after| live.of(after)).to_vec();
+                    has_grown |= live.add(location, &later);
                 }
                 for edge in self.edges(location) {
                     let before = self.live_before(edge, live)?;

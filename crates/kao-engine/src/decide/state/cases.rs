@@ -6,10 +6,13 @@ use super::layout::{Code, Layout, SlotId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Need(pub SlotId);
 
+/// Slots that were undecided, each with the code that it is given.
+pub(super) type Decisions = Vec<(SlotId, Code)>;
+
 /// The present case. The work is done again for each, from the start.
 #[derive(Default)]
 pub(super) struct Cases {
-    pub decisions: Vec<(SlotId, Code)>,
+    pub decisions: Decisions,
 }
 
 impl Cases {
@@ -29,7 +32,7 @@ impl Cases {
     }
 
     /// The decisions, in the order of their slots.
-    pub fn sorted(&self) -> Vec<(SlotId, Code)> {
+    pub fn sorted(&self) -> Decisions {
         let mut decisions = self.decisions.clone();
         decisions.sort_unstable();
         decisions

@@ -121,15 +121,22 @@ impl Compiler<'_> {
         let expressions = &mut self.program.expressions;
         let operation = match terms.node(term) {
             Node::Zero => return Ok(()),
-            Node::One | Node::Power(_, 0) => return Ok(self.points[from].skips.push(to)),
-            Node::Choice(parts) => return Ok(pending.extend(parts.iter().rev().map(|&part| (part, from, to)))),
+            Node::One | Node::Power(_, 0) => {
+                self.points[from].skips.push(to);
+                return Ok(());
+            }
+            Node::Choice(parts) => {
+                pending.extend(parts.iter().rev().map(|&part| (part, from, to)));
+                return Ok(());
+            }
             Node::Sequence(parts) => return self.chain(parts.iter().copied(), [from, to], pending),
             Node::Power(body, rounds) => return self.chain((0..rounds).map(|_| body), [from, to], pending),
             Node::Star(body) => {
                 let head = self.point()?;
                 self.points[from].skips.push(head);
                 self.points[head].skips.push(to);
-                return Ok(pending.push((body, head, head)));
+                pending.push((body, head, head));
+                return Ok(());
             }
             Node::Parallel(parts) => return self.add_group(thread, term, parts, [from, to]),
             Node::Data(Data::Atomic(body)) => return self.add_group(thread, term, &[body], [from, to]),
@@ -153,7 +160,8 @@ impl Compiler<'_> {
             }
             Node::Data(Data::Number(_) | Data::Negate(_) | Data::Arithmetic(..)) => return Err(Stop::Fault),
         };
-        Ok(self.add_step(thread, term, operation, [from, to]))
+        self.add_step(thread, term, operation, [from, to]);
+        Ok(())
     }
 
     fn add_step(&mut self, thread: ThreadId, step: TermId, operation: Operation, [from, to]: [usize; 2]) {

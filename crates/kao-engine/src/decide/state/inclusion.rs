@@ -114,7 +114,7 @@ impl<'a> Inclusion<'a> {
                 return Ok(Some(suspect));
             }
             next += 1;
-            if next % REPORT_EVERY == 0 {
+            if next.is_multiple_of(REPORT_EVERY) {
                 self.budget.tell(|| format!("{next} states of the smaller side compared"));
             }
         }

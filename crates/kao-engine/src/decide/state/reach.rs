@@ -6,11 +6,11 @@
 
 use kao_syntax::{TermId, Terms};
 
-use super::cases::{Cases, Need};
+use super::cases::{Cases, Decisions, Need};
 use super::exits::Exits;
 use super::expression::{ExpressionId, Values};
 use super::graph::Regime;
-use super::layout::{Code, Cubes, Layout, SlotId};
+use super::layout::{Cubes, Layout};
 use super::planner::Planner;
 use super::program::{MAIN, Program};
 use super::stepper::{Label, Moves, Stepper};
@@ -41,8 +41,6 @@ pub(super) enum Explored {
     All,
     Some,
 }
-
-type Decisions = Vec<(SlotId, Code)>;
 
 pub(super) struct Reach<'a> {
     terms: &'a Terms,
@@ -246,7 +244,7 @@ impl<'a> Reach<'a> {
         self.follow(&self.exits.path_to(id, 0, 1), &mut planner).map(|()| planner)
     }
 
-    fn plan_of_breach(&mut self, id: ConfigId, breach: Breach, decisions: &[(SlotId, Code)]) -> Work<Plan> {
+    fn plan_of_breach(&mut self, id: ConfigId, breach: Breach, decisions: &Decisions) -> Work<Plan> {
         let mut planner = self.plan_to(id)?;
         planner.decide(decisions);
         planner.step(breach.step, Vec::new());

@@ -8,7 +8,7 @@
 use kao_syntax::NameId;
 use rustc_hash::FxHashSet;
 
-use super::cases::{Cases, Need};
+use super::cases::{Cases, Decisions, Need};
 use super::expression::Values;
 use super::layout::{Code, Cubes, Layout, SlotId};
 use super::program::{EdgeId, LocationId, MAIN, Operation, Program, START, ThreadId};
@@ -126,7 +126,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// All moves of `config`, and for each what it needs decided. A move splits only on what it reads itself.
-    pub fn cases(&mut self, config: &[u64], cubes: &mut Cubes) -> Work<(Moves, Vec<Vec<(SlotId, Code)>>)> {
+    pub fn cases(&mut self, config: &[u64], cubes: &mut Cubes) -> Work<(Moves, Vec<Decisions>)> {
         let (mut moves, mut decisions, width) = (Moves::default(), Vec::new(), self.program.width);
         for index in 0..self.begin(config) {
             let (offer, at, mut cases) = (self.offers[index], self.scratch.len(), Cases::default());
@@ -257,7 +257,10 @@ impl<'a> Stepper<'a> {
         let (label, written) = match effect(program, edge.operation, &values) {
             Ok(Some(effect)) => effect,
             Ok(None) => return Ok(()),
-            Err(need) => return Ok(moves.needs.push(need)),
+            Err(need) => {
+                moves.needs.push(need);
+                return Ok(());
+            }
         };
         let label = if !self.sees_actions && label != Label::Failure { Label::Silent } else { label };
         let (slot, codes) = written.map_or((None, 0..1), |(slot, least, most)| (Some(slot), least..most + 1));

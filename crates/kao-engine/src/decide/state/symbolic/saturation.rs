@@ -38,19 +38,19 @@ pub(super) struct Relation {
     fired: FxHashMap<(Set, Rest, Set), Set>,
 }
 
-/// An event as its levels in order, each with its pairs.
-type Leveled = Vec<(usize, Vec<(Code, Code)>)>;
+/// A level of an event, with its pairs.
+type Part = (usize, Vec<(Code, Code)>);
 
 impl Relation {
     /// `events` on fields at `levels`, or if `is_reversed` their opposites.
     pub fn new(events: &[Event], levels: &[usize], is_reversed: bool) -> Relation {
-        let leveled = |event: &Event| -> Leveled {
+        let leveled = |event: &Event| -> Vec<Part> {
             let turned = |&(before, after): &(Code, Code)| if is_reversed { (after, before) } else { (before, after) };
             let by_level: BTreeMap<_, _> =
                 event.iter().map(|(&field, pairs)| (levels[field], pairs.iter().map(turned).collect())).collect();
             by_level.into_iter().collect()
         };
-        let events: Vec<Leveled> = events.iter().map(leveled).collect();
+        let events: Vec<Vec<Part>> = events.iter().map(leveled).collect();
         let (rests, starting_at, closed, fired) = Default::default();
         let mut relation = Relation { rests, starting_at, closed, fired };
         for level in 0..levels.len() {
@@ -62,7 +62,7 @@ impl Relation {
     }
 
     /// What `events`, none of which is at its end, have left from `level` on.
-    fn rest(&mut self, level: usize, events: Vec<&[(usize, Vec<(Code, Code)>)]>) -> Rest {
+    fn rest(&mut self, level: usize, events: Vec<&[Part]>) -> Rest {
         let (mut by_pair, mut arcs) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for event in events {
             match event.split_first().filter(|first| first.0.0 == level) {
