@@ -87,7 +87,8 @@ mod tests {
                 list.shrink_to_fit();
             }
             assert!(vec![0u8; length].iter().all(|&byte| byte == 0));
-            assert!(vec![1u128; length.div_ceil(16)].as_ptr().is_aligned());
+            let wide = vec![1u128; length.div_ceil(16)];
+            assert!(wide.as_ptr().is_aligned());
         }
     }
 }

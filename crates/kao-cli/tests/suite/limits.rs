@@ -6,7 +6,7 @@ use std::process::Command;
 
 use wait4::Wait4;
 
-use crate::Folder;
+use crate::{Folder, kao};
 
 /// The limit of the runs here, and the most that the process may take beside it, in MiB.
 const MEMORY: u64 = 32;
@@ -35,6 +35,9 @@ fn hopeless(folder: &Folder) -> Vec<Vec<String>> {
     let long_line = folder.file("line.kao", format!("check {} <= b", each(700_000, "; ", "a#")));
     let edges = folder.file("edges.mata", format!("@NFA\n%Initial 0\n%Final 0\n{}", each(300_000, "\n", "# a 1#")));
     let power = folder.file("power.kao", "check a^2000000 <= b");
+    let (small, certificate) = (folder.file("small.kao", "check (a^1000)^300 <= a*"), folder.path("small.cert"));
+    kao(&["check", &small, "--certificate", &certificate]);
+    let body = |name| format!("void f(void) {{ {} }}", each(200_000, " ", &format!("if (p#) {name}(#);")));
     let all: [&[&str]; _] = [
         &["check", &power, "--picture", &folder.path("power.svg")],
         &["check", "-e", "a^1000000000 <= a*", "-e", "a^1000000001 <= a*", "--certificate", &folder.path("none")],
@@ -49,6 +52,8 @@ fn hopeless(folder: &Folder) -> Vec<Vec<String>> {
         &["traces", "-n", "100000000", "(a + b)*"],
         &["traces", "-n", "100000000", &each(12, " || ", "a#")],
         &["nfa", &edges, &edges],
+        &["verify", &small, &certificate],
+        &["diff", &folder.file("old.c", body("a")), &folder.file("new.c", body("b"))],
     ];
     all.iter().map(|arguments| arguments.iter().map(|&argument| argument.into()).collect()).collect()
 }

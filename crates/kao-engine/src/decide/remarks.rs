@@ -163,7 +163,9 @@ pub(super) fn on_emptiness(question: &Question, has_run: Inquiry) -> Option<Rema
     if !question.is_triple && (terms.is_plainly_zero(claim.left) || terms.is_plainly_zero(claim.right)) {
         return None;
     }
-    let cause = (!is_known || is_small(terms, claim)).then(|| {
+    // Sides that are written alike were not compiled, and hold whether or not they have a run.
+    let must_ask = !is_known && claim.left != claim.right;
+    let cause = (must_ask || is_small(terms, claim)).then(|| {
         effort.budget.within(REMARK_WORK, || {
             let mut variation = Variation::new(question)?;
             let [mut smaller, _] = own_first(side, [variation.claims[0].left, variation.claims[0].right]);

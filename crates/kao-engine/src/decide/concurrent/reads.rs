@@ -5,6 +5,8 @@
 //! So here a read of the smaller side is offered only to tests that have to do with it, and is
 //! taken either by one thread or by all that can.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::configurations::{Configuration, Configurations};
@@ -70,8 +72,8 @@ impl<'m> Reads<'m> {
 
     fn are_related(&mut self, guards: &Guards, read: Guard, test: Guard) -> Work<bool> {
         for guard in [read, test] {
-            if !self.supports.contains_key(&guard) {
-                self.supports.insert(guard, guards.support([guard])?);
+            if let Entry::Vacant(unseen) = self.supports.entry(guard) {
+                unseen.insert(guards.support([guard])?);
             }
         }
         let (own, other) = (&self.supports[&read], &self.supports[&test]);
