@@ -24,6 +24,9 @@ const BATCH_SHARE: u64 = 256;
 /// What an input counts for in a batch, beside its size.
 const INPUT_OVERHEAD: u64 = 4096;
 
+/// Among more claims than this, nobody reads the run of a `refute` that fails as it should.
+const MANY_CLAIMS: usize = 200;
+
 #[derive(Args)]
 pub struct Check {
     /// The files to read; `-` is standard input
@@ -54,7 +57,7 @@ pub struct Check {
     #[arg(long, value_name = "OUT")]
     pub picture: Option<PathBuf>,
 
-    /// With --json, add the lines of text and the story of each counterexample
+    /// Tell every counterexample as a run, among many claims too; with --json, add the text and the runs
     #[arg(long)]
     pub explain: bool,
 
@@ -214,7 +217,10 @@ fn check(arguments: &Check, output: &Output, round: Option<&Round>) -> Result<St
                 match known.map_or_else(|| decide(arguments, statement, checker, (&scheduler, claims)), Ok) {
                     Ok(outcome) => {
                         round.inspect(|round| round.remember(&outcome));
-                        let text = render::report(output, &arguments.report(&outcome).file(file));
+                        let text = render::report(
+                            output,
+                            &arguments.report(&outcome).file(file).brief(claims > MANY_CLAIMS && !arguments.explain),
+                        );
                         Done::Decided { text, line: statement.line(), outcome: Box::new(outcome) }
                     }
                     Err(error) => Done::Rejected(Failure::of(file, &error)),

@@ -84,3 +84,10 @@ fn watching_checks_again_and_decides_only_what_changed() {
     assert_eq!(moved["seconds"], first["seconds"]);
     assert_eq!(kao(&["check", "--watch", "-e", "a = a"]).status, 2);
 }
+
+#[test]
+fn among_many_claims_only_unexpected_runs_are_told() {
+    let claims = format!("act a, b {} check a = b", "refute a = b ".repeat(200));
+    let runs = |more: &[&str]| kao(&[&["check", "-e", &claims], more].concat()).out.matches("the run of").count();
+    assert_eq!((runs(&[]), runs(&["--explain"])), (1, 201));
+}

@@ -30,13 +30,22 @@ pub struct Report<'a> {
     against: Option<(&'static str, &'a str)>,
     is_explained: bool,
     denies_hangs: bool,
+    is_brief: bool,
     width: Option<usize>,
 }
 
 impl<'a> Report<'a> {
     /// The report on `outcome`.
     pub fn new(outcome: &'a Outcome) -> Self {
-        Report { outcome, file: None, against: None, is_explained: false, denies_hangs: false, width: None }
+        Report {
+            outcome,
+            file: None,
+            against: None,
+            is_explained: false,
+            denies_hangs: false,
+            is_brief: false,
+            width: None,
+        }
     }
 
     /// Names the file that the claim is from.
@@ -58,6 +67,11 @@ impl<'a> Report<'a> {
     /// Has a claim that holds stand as unexpected if it has a hang, and as unknown if one was not ruled out.
     pub fn deny_hangs(self, denies_hangs: bool) -> Self {
         Report { denies_hangs, ..self }
+    }
+
+    /// Leaves out the run beside a trace that was expected, as suits one claim among very many.
+    pub fn brief(self, is_brief: bool) -> Self {
+        Report { is_brief, ..self }
     }
 
     /// Has the heading show as much of the claim as fits in `columns`.
@@ -156,7 +170,7 @@ impl<'a> Report<'a> {
         let mut lines = match outcome.verdict() {
             Verdict::Holds => Vec::new(),
             Verdict::Unknown(reason) => vec![Line::plain(reason.to_string())],
-            Verdict::Fails(found) => counterexample::lines(outcome, found),
+            Verdict::Fails(found) => counterexample::lines(outcome, found, !self.is_brief || self.expects_to_hold()),
         };
         lines.extend(growth::lines(outcome));
         lines.extend(hypotheses::lines(outcome));

@@ -35,7 +35,7 @@ pub(super) fn trace(counterexample: &Counterexample) -> String {
 }
 
 /// The lines on the counterexample of `outcome`. A triple has no sides to speak of.
-pub(super) fn lines(outcome: &Outcome, found: &Counterexample) -> Vec<Line> {
+pub(super) fn lines(outcome: &Outcome, found: &Counterexample, tells_the_run: bool) -> Vec<Line> {
     if let Some(witness) = &found.witness {
         return variables::counterexample_lines(outcome, found, witness);
     }
@@ -70,7 +70,7 @@ pub(super) fn lines(outcome: &Outcome, found: &Counterexample) -> Vec<Line> {
     if has_sets {
         lines.push(Line::new(Tone::Faint, "{…} is one look at the state, and lists the observables that are true"));
     }
-    lines.extend(Story::new(outcome).iter().flat_map(|story| story.lines(side)));
+    lines.extend(tells_the_run.then(|| Story::new(outcome)).flatten().iter().flat_map(|story| story.lines(side)));
     lines
 }
 
