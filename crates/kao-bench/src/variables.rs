@@ -12,7 +12,7 @@ const SCRIPT: &str = "state_families.py";
 /// Each protocol with its size, and a depth that is enough for Spin's search. Spin takes memory for
 /// all of that depth at once.
 const PROTOCOLS: [(&str, usize, usize); 4] =
-    [("filter", 5, 1_000_000), ("bakery", 5, 1_000), ("queue-lock", 5, 2_000_000), ("philosophers", 10, 4_000_000)];
+    [("filter", 5, 1_000_000), ("bakery", 5, 1_000), ("queue-lock", 4, 100_000), ("philosophers", 10, 1_000_000)];
 
 /// Problems that are beyond Spin, or that it cannot state.
 const OTHERS: [(&str, usize); 5] = [("filter", 6), ("counter", 5), ("counter", 7), ("relay", 1000), ("relay", 10_000)];
