@@ -57,7 +57,7 @@ pub(super) struct Graph<'a> {
     pub configs: Configs,
     pub regime: Regime,
     /// Whether an atomic block has an action, so that a configuration can be in the middle of one.
-    pub has_pauses: bool,
+    has_pauses: bool,
     pub transitions: Vec<Transition>,
     transitions_of: Vec<Range<u32>>,
     pub replies: Vec<Reply>,

@@ -103,9 +103,7 @@ impl<'a> Responder<'a> {
     fn answer(&mut self, challenge: &Challenge, decisions: &mut Vec<(SlotId, Code)>) -> Attempt<()> {
         let has_window = self.graph.regime == Regime::Turns;
         if let Some(action) = challenge.action {
-            // Where there is nothing public, the members are closed from the turn before.
-            let is_closed = has_window && self.layout.slots.public().is_empty() && !self.graph.has_pauses;
-            if !is_closed && let Err(need) = self.close(has_window.then_some(challenge))? {
+            if let Err(need) = self.close(has_window.then_some(challenge))? {
                 return Ok(Err(need));
             }
             self.act(action)?;

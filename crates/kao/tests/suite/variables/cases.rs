@@ -144,6 +144,8 @@ fn numbers_and_indices_wrap_around() {
 fn the_larger_side_may_touch_what_the_smaller_does_not() {
     assert!(check("check skip <= if x == y { r := r } else { y := y + 1; y := y - 1 }").holds());
     assert!(check("check x := 1 <= if y == 0 { x := 1 } else { x := 2; x := 1 }").holds());
+    assert!(check("check atomic { a; b } <= a; r := r; (skip + (r := r)); [r == r | s == s]; b").holds());
+    assert!(check("check atomic { a; a } <= (([r == 0] + [r != 0] + [s == 0]); a)*").holds());
     assert!(check("check atomic { a; x := 1 } <= r := r; [x == x]; a; x := 1").holds());
 }
 
