@@ -11,7 +11,7 @@ const tokens = StreamLanguage.define<null>({
   token(stream) {
     if (stream.match(/^#.*/)) return "comment";
     if (stream.match(/^\$"(?:[^"\\]|\\.)*"?|^["“][^"”]*["”]?/)) return "string";
-    if (stream.match(/^\d+|^[⊤⊥]/)) return "atom";
+    if (stream.match(/^\d+|^[⊤⊥]|^@top\b/)) return "atom";
     if (stream.match(/^[\p{L}_][\p{L}\p{N}\p{M}_]*['′]*/u)) {
       const word = stream.current();
       if (STATEMENTS.test(word)) return "keyword";

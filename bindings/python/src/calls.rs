@@ -104,7 +104,7 @@ impl Session {
         algorithm: &str,
     ) -> PyResult<Session> {
         let (timeout, memory) = limits(timeout, memory)?;
-        let theories: Vec<_> = Theory::ALL.iter().chain([&Theory::Sc]).map(|&theory| (theory.name(), theory)).collect();
+        let theories: Vec<_> = Theory::every().map(|theory| (theory.name(), theory)).collect();
         let theory = theory.map(|name| choose("theory", name, &theories)).transpose()?;
         let algorithm = choose(
             "algorithm",

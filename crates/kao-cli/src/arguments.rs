@@ -23,8 +23,7 @@ Exit status:
   1  one did not                          3  one is unknown";
 
 fn after_help() -> String {
-    let theories =
-        Theory::ALL.iter().chain([&Theory::Sc]).map(|theory| format!("  {theory:4}  {}\n", theory.purpose()));
+    let theories = Theory::every().map(|theory| format!("  {theory:4}  {}\n", theory.purpose()));
     format!("Theories:\n{}\n{EXAMPLES}", theories.collect::<String>())
 }
 

@@ -104,9 +104,8 @@ impl Search {
 }
 
 fn theory() -> impl TypedValueParser<Value = Theory> {
-    let described = |theory: &Theory| PossibleValue::new(theory.name()).help(theory.purpose());
-    PossibleValuesParser::new(Theory::ALL.iter().chain([&Theory::Sc]).map(described))
-        .try_map(|name| name.parse::<Theory>())
+    let described = |theory: Theory| PossibleValue::new(theory.name()).help(theory.purpose());
+    PossibleValuesParser::new(Theory::every().map(described)).try_map(|name| name.parse::<Theory>())
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

@@ -115,8 +115,8 @@ impl File {
             _ => (before, None),
         };
         if earlier.last().is_some_and(|(span, _)| &self.text.content()[span.start..span.end] == "theory") {
-            let item = |theory: &Theory| json!({"label": theory.name(), "kind": completion_kind::ENUM_MEMBER, "detail": theory.purpose()});
-            return Theory::ALL.iter().chain([&Theory::Sc]).map(item).collect();
+            let item = |theory: Theory| json!({"label": theory.name(), "kind": completion_kind::ENUM_MEMBER, "detail": theory.purpose()});
+            return Theory::every().map(item).collect();
         }
         // What is being typed is an undeclared name itself, unless it stands elsewhere too.
         let unfinished =

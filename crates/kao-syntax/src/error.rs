@@ -125,6 +125,13 @@ impl SyntaxError {
         Self::new(span, "`assert` belongs in the program of a triple", help)
     }
 
+    /// `@top` in a claim that has `||` or a variable.
+    pub fn no_greatest(span: Span) -> Box<Self> {
+        let help = "it is the greatest of the sequential programs of actions and observables; \
+                    list the steps that you mean, as in `(a + b)*`";
+        Self::new(span, "`@top` cannot stand in a claim with `||` or variables", help)
+    }
+
     /// A hypothesis with a variable.
     pub fn variable_in_hypothesis(span: Span) -> Box<Self> {
         let help = "say what is known at the start with `[COND]; e`, or in the precondition of a triple";

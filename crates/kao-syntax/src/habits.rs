@@ -27,6 +27,7 @@ fn own_spelling(symbol: &str) -> Option<&'static str> {
         "//" | "%" | "--" => "#",
         "∪" | "⊕" => "+",
         "∅" => "0",
+        "\\top" => crate::GREATEST,
         _ => return None,
     })
 }
@@ -51,6 +52,7 @@ pub(crate) fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxEr
         (&["[", "]"], "group with `(` and `)`; `[COND]` needs a variable, as in `var x: 0..3`"),
         (&["∪", "⊕"], "write `+` for choice"),
         (&["∅"], "write `0`"),
+        (&["@", "\\top"], "write `@top` for the greatest element; any other name with `@` needs double quotes"),
         (&["⁺"], "write `e; e*` for one or more"),
         (&["¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "ˆ"], "write a power as `e^2`"),
         (&["-", "−", "–", "—"], "write `!p` for \"not\"; a name with a dash needs double quotes"),

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::Result;
 use crate::habits::{is_overline, overline, unclosed, unexpected};
 use crate::source::ends_line;
-use crate::{Comparison, NameId, Names, Relation, Span, SyntaxError};
+use crate::{Comparison, GREATEST, NameId, Names, Relation, Span, SyntaxError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
@@ -16,6 +16,7 @@ pub(crate) enum Token {
     Skip,
     True,
     False,
+    Greatest,
     If,
     Else,
     While,
@@ -64,7 +65,10 @@ pub(crate) enum Token {
 impl Token {
     pub fn starts_term(self) -> bool {
         use Token::*;
-        matches!(self, Name(_) | Number | Skip | True | False | If | While | Not | Open | OpenBracket | Atomic | Assert)
+        matches!(
+            self,
+            Name(_) | Number | Skip | True | False | Greatest | If | While | Not | Open | OpenBracket | Atomic | Assert
+        )
     }
 
     pub fn ends_statement(self) -> bool {
@@ -308,6 +312,9 @@ impl<'a> Lexer<'a> {
             }
             '"' | '“' | '”' | '„' => return self.quoted(at, character, names),
             '$' if rest.starts_with("$\"") => return self.escaped(at, names),
+            '@' if rest.strip_prefix(GREATEST).is_some_and(|after| !after.starts_with(continues_name)) => {
+                return Ok((Some(Token::Greatest), GREATEST.len()));
+            }
             '⊤' => Token::True,
             '⊥' => Token::False,
             '¬' | '∼' | '˜' => Token::Not,

@@ -11,6 +11,7 @@ mod document;
 mod error;
 mod fingerprint;
 mod gkat;
+mod greatest;
 mod habits;
 mod lexer;
 mod limits;
@@ -32,6 +33,7 @@ pub use document::{Claim, Document, Hypothesis, Options, Relation, Statement, Wa
 pub use error::{Fix, Span, SyntaxError};
 pub use fingerprint::fingerprint;
 pub use gkat::parse_gkat;
+pub use greatest::{GREATEST, OTHER_ACTION};
 pub use lexer::{is_plain_name, without_comments};
 pub use limits::{MAX_ELEMENTS, MAX_INPUT_BYTES, MAX_NESTING, MAX_VALUES};
 pub use names::{NameId, Names};

@@ -37,13 +37,15 @@ impl Spot {
 struct Place {
     start: u32,
     end: u32,
-    /// Where the places of its parts start, or `STEP`, or `NEGATION`.
+    /// Where the places of its parts start, or `STEP`, `NEGATION` or `GREATEST`.
     parts: u32,
 }
 
 /// In place of parts: the text is a step as it stands, or a condition of which the term is the negation.
 const STEP: u32 = u32::MAX;
 const NEGATION: u32 = u32::MAX - 1;
+/// In place of parts: the text is `@top`, which is the place of all that is under it too.
+const GREATEST: u32 = u32::MAX - 2;
 
 /// The places of the terms of one text.
 #[derive(Clone, Debug, Default)]
@@ -74,6 +76,11 @@ impl Places {
         self.add(span, STEP)
     }
 
+    /// The place of the greatest element.
+    pub(crate) fn greatest(&mut self, span: Span) -> PlaceId {
+        self.add(span, GREATEST)
+    }
+
     /// The place of the negation of the condition at `place`: the way out of an `if` or a `while`.
     pub(crate) fn negation(&mut self, place: PlaceId) -> PlaceId {
         self.span(place).map_or(PlaceId::NOWHERE, |span| self.add(span, NEGATION))
@@ -99,11 +106,19 @@ impl Places {
         self.places.get(place.0 as usize).is_some_and(|place| place.parts == NEGATION)
     }
 
+    /// Whether the term at `place` is the greatest element or lies within it.
+    pub fn is_in_greatest(&self, place: PlaceId) -> bool {
+        self.places.get(place.0 as usize).is_some_and(|place| place.parts == GREATEST)
+    }
+
     /// The part at `index` of the program at `spot`.
     #[inline]
     pub fn part(&self, terms: &Terms, spot: Spot, index: usize) -> Spot {
-        let first = self.places.get(spot.place.0 as usize).map(|place| place.parts).filter(|&parts| parts < NEGATION);
-        let place = first.map_or(PlaceId::NOWHERE, |first| self.parts[first as usize + index]);
+        let place = match self.places.get(spot.place.0 as usize).map(|place| place.parts) {
+            None | Some(STEP | NEGATION) => PlaceId::NOWHERE,
+            Some(GREATEST) => spot.place,
+            Some(first) => self.parts[first as usize + index],
+        };
         Spot { term: terms.parts(spot.term)[index], place }
     }
 

@@ -176,6 +176,9 @@ impl<'a> Printer<'a> {
                     output.write_char('[')?;
                     steps.extend([Step::Text("]"), Step::Value(term, Binding::Choice)]);
                 }
+                Step::Program(term, _) if self.terms.is_greatest(term) => {
+                    output.write_str(self.symbol(crate::GREATEST, crate::GREATEST, "\\mathsf{top}"))?;
+                }
                 Step::Program(term, least) | Step::Value(term, least) => {
                     let node = self.terms.node(term);
                     // The right side of `:=` would run on into a `+` after it.

@@ -234,7 +234,7 @@ fn word_of(token: Token) -> Option<Word> {
         Skip | True | False | If | Else | While | Given | Obs | Act | Let | Theory | Check | Refute | Assume => {
             Some(Word::Keyword)
         }
-        Declaration | Atomic | Assert | Any | Bool => Some(Word::Keyword),
+        Greatest | Declaration | Atomic | Assert | Any | Bool => Some(Word::Keyword),
         Not | Star | Caret | And | Or | Parallel | Plus | Relation(_) | Assign | Dots | Minus | Percent
         | Compare(_) => Some(Word::Operator),
         Name(_) | Semicolon | Open | Close | OpenBrace | CloseBrace | OpenBracket | CloseBracket | Comma | Colon

@@ -82,6 +82,8 @@ pub struct Terms {
     redeclared: Option<NameId>,
     numbers: Vec<i64>,
     number_terms: FxHashMap<i64, TermId>,
+    /// The action that marks the greatest element, once that is used.
+    pub(crate) other_action: Option<TermId>,
 }
 
 impl Entry {
@@ -103,6 +105,7 @@ impl Default for Terms {
             redeclared: None,
             numbers: Vec::new(),
             number_terms: FxHashMap::default(),
+            other_action: None,
         }
     }
 }

@@ -29,6 +29,11 @@ impl Theory {
     /// The theories that terms without variables are compared in, the sequential ones first: all but [`Sc`](Self::Sc).
     pub const ALL: &'static [Theory] = &[Self::Ka, Self::Wkao, Self::Kao, Self::Kat, Self::Cka, Self::Ckao, Self::Ckat];
 
+    /// Every theory: those of [`ALL`](Self::ALL), and then [`Sc`](Self::Sc).
+    pub fn every() -> impl Iterator<Item = Theory> {
+        Self::ALL.iter().copied().chain([Self::Sc])
+    }
+
     /// The name in lower case, as in `theory kao`.
     pub fn name(self) -> &'static str {
         match self {
@@ -152,7 +157,7 @@ impl FromStr for Theory {
 
     /// Reads a theory's name in any letter case.
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.iter().chain([&Self::Sc]).find(|theory| theory.name().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao, ckat and sc".into())
+        let found = Self::every().find(|theory| theory.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| "the theories are ka, wkao, kao, kat, cka, ckao, ckat and sc".into())
     }
 }

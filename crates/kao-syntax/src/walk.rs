@@ -61,6 +61,7 @@ impl Terms {
             };
             copies.insert(term, copy);
         }
+        self.other_action = self.other_action.or(from.other_action.and_then(|other| copies.get(&other).copied()));
         roots.iter().map(|root| copies[root]).collect()
     }
 

@@ -2,7 +2,7 @@
 //! greatest element.
 
 use super::parser::Parser;
-use crate::{Claim, Node, TermId, Terms, Theory, Warning};
+use crate::{Claim, Fix, GREATEST, Node, TermId, Terms, Theory, Warning};
 
 /// The most terms of a side that are looked at for whether it has anything but digits.
 const MAX_DIGIT_TERMS: usize = 200;
@@ -59,18 +59,13 @@ impl Parser<'_> {
         let (span, terms) = (self.needs.top?, &self.document.terms);
         let is_outermost =
             |side| matches!(terms.node(side), Node::True | Node::Sequence([TermId::TRUE, _, .., TermId::TRUE]));
-        let action = |term| if let Node::Action(name) = terms.node(term) { Some(self.shown(name)) } else { None };
-        let actions: Vec<_> =
-            terms.subterms(&[claim.left, claim.right]).into_iter().filter_map(action).take(4).collect();
-        if actions.is_empty() || !(theory.has_tests() || is_outermost(claim.left) || is_outermost(claim.right)) {
+        let has_action =
+            terms.subterms(&[claim.left, claim.right]).iter().any(|&term| matches!(terms.node(term), Node::Action(_)));
+        if !has_action || !(theory.has_tests() || is_outermost(claim.left) || is_outermost(claim.right)) {
             return None;
         }
-        let mut letters = if actions.len() > 3 { [&actions[..3], &["…".into()]].concat() } else { actions };
-        letters.extend((!theory.has_tests()).then(|| "true".into()));
-        let any = if letters.len() == 1 { letters.concat() } else { format!("({})", letters.join(" + ")) };
-        let message = format!(
-            "`⊤` is the test `true`, not the greatest element; for any run at all, write `{any}*`, and for the test, `true`"
-        );
-        Some(Warning { span, message, fix: None })
+        let message =
+            "`⊤` is the test `true`, not the greatest element; write `@top` for that, and `true` for the test";
+        Some(Warning { span, message: message.into(), fix: Some(Fix::new(span, GREATEST)) })
     }
 }

@@ -49,6 +49,10 @@ fn read(text: &str, options: &Options, may_omit_check: bool) -> Document {
         parser.note(*SyntaxError::new(parser.lexer.previous, "the input has no claim", help));
     }
     parser.settle_names();
+    if let Err(mistake) = parser.widen_greatest() {
+        parser.note(*mistake);
+        parser.document.statements.clear();
+    }
     parser.check_theories();
     parser.warn_of_words();
     parser.document.mistakes.sort_by_key(|mistake| mistake.span.start);
@@ -88,7 +92,8 @@ pub fn parse_terms(
         parser.restart(text);
         parser.warn_of_words();
     }
-    let terms = parsed.iter().map(|&(term, needs)| (term, needs.tests.is_some())).collect();
+    let roots = parser.document.terms.widened(&parsed.iter().map(|own| own.0).collect::<Vec<_>>());
+    let terms = roots.into_iter().zip(&parsed).map(|(term, (_, needs))| (term, needs.tests.is_some())).collect();
     Ok((parser.document, terms))
 }
 

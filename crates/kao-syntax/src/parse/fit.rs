@@ -11,6 +11,9 @@ impl Parser<'_> {
     pub fn check_needs(&self, needs: Needs, theory: Theory) -> Result<()> {
         let is_kat = theory == Theory::Kat;
         match needs {
+            Needs { greatest: Some(span), .. } if needs.data.or(needs.parallel).is_some() => {
+                Err(SyntaxError::no_greatest(span))
+            }
             Needs { data: Some(span), .. } if !theory.has_variables() => Err(SyntaxError::no_variables(span, theory)),
             Needs { shared: Some(span), .. } if is_kat => Err(SyntaxError::no_threads(span, "shared variables")),
             Needs { atomic: Some(span), .. } if is_kat => Err(SyntaxError::no_threads(span, "atomic blocks")),

@@ -37,6 +37,8 @@ pub(super) struct Parser<'a> {
     pub theory: Option<Theory>,
     /// Where the assumptions in force begin, and what they need.
     pub assumed: (usize, Needs),
+    /// The statements that have the greatest element.
+    pub with_greatest: Vec<usize>,
     /// Whether the term being read is the left side of a claim, which a relation ends.
     pub awaits_relation: bool,
     /// Whether the rest of the text is left unread.
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
             branches: Vec::new(),
             theory: options.theory,
             assumed: (0, Needs::default()),
+            with_greatest: Vec::new(),
             awaits_relation: false,
             has_given_up: false,
             memory: options.memory,
@@ -87,9 +90,10 @@ impl<'a> Parser<'a> {
     #[inline]
     pub fn check_memory(&mut self) -> Result<()> {
         self.steps += 1;
-        if !self.steps.is_multiple_of(STEPS_BY_LOOK) {
-            return Ok(());
-        }
+        if self.steps.is_multiple_of(STEPS_BY_LOOK) { self.look_at_memory() } else { Ok(()) }
+    }
+
+    pub fn look_at_memory(&mut self) -> Result<()> {
         let Document { terms, places, statements, assumed, given, .. } = &self.document;
         let bytes = self.lexer.text.len()
             + terms.bytes()

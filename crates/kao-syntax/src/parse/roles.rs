@@ -35,6 +35,7 @@ pub(super) struct Needs {
     pub shared: Option<Span>,
     pub atomic: Option<Span>,
     pub assertion: Option<Span>,
+    pub greatest: Option<Span>,
     /// `⊤` as a program.
     pub top: Option<Span>,
     /// `(0 + 1)*`
@@ -53,6 +54,7 @@ impl Needs {
         self.shared = self.shared.or(other.shared);
         self.atomic = self.atomic.or(other.atomic);
         self.assertion = self.assertion.or(other.assertion);
+        self.greatest = self.greatest.or(other.greatest);
         self.top = self.top.or(other.top);
         self.any_digits = self.any_digits.or(other.any_digits);
         self.juxtaposed_digit = self.juxtaposed_digit.or(other.juxtaposed_digit);

@@ -128,6 +128,13 @@ impl Parser<'_> {
                     let message = format!("{what} stands where a proposition is needed");
                     return Err(SyntaxError::new(span, message, "compare with `==`; choose between programs with `+`"));
                 }
+                Node::Star(_) if terms.is_greatest(term) => {
+                    return Err(SyntaxError::new(
+                        self.find(span, Token::Greatest),
+                        "`@top` is a program, and a proposition is needed here",
+                        "write `true` for the condition that always holds",
+                    ));
+                }
                 Node::Star(_) => {
                     return Err(SyntaxError::new(
                         self.find(span, Token::Star),

@@ -4,7 +4,9 @@ use super::parser::Parser;
 use super::roles::{Needs, Role};
 use crate::error::Result;
 use crate::lexer::Token;
-use crate::{Claim, Hypothesis, Operator, PlaceId, Relation, Span, Spot, Statement, SyntaxError, TermId, Theory};
+use crate::{
+    Claim, Document, Hypothesis, Operator, PlaceId, Relation, Span, Spot, Statement, SyntaxError, TermId, Theory,
+};
 
 /// A claim as it is written.
 struct Written {
@@ -178,6 +180,7 @@ impl Parser<'_> {
         if let Some(hypothesis) = hypothesis.filter(|_| theory == Theory::Sc) {
             return Err(SyntaxError::no_hypotheses(hypothesis.span));
         }
+        self.with_greatest.extend(self.needs.greatest.map(|_| self.document.statements.len()));
         let warnings = self.misread_constants(claim, theory);
         self.document.statements.push(Statement {
             name,
@@ -194,6 +197,25 @@ impl Parser<'_> {
             assumed: self.assumed.0..self.document.assumed.len(),
             given: first_given..self.document.given.len(),
         });
+        Ok(())
+    }
+
+    /// Puts the greatest element of each claim above all its letters. That waits for the end of the
+    /// text, since a name can turn out to be an observable after its use.
+    pub fn widen_greatest(&mut self) -> Result<()> {
+        for index in std::mem::take(&mut self.with_greatest) {
+            let Document { terms, statements, assumed, given, .. } = &mut self.document;
+            let statement = &mut statements[index];
+            // The assumptions are widened for this claim alone, so it gets its own copy.
+            assumed.extend_from_within(statement.assumed.clone());
+            statement.assumed = assumed.len() - statement.assumed.len()..assumed.len();
+            let hypotheses = assumed[statement.assumed.clone()].iter_mut().chain(&mut given[statement.given.clone()]);
+            let claims = hypotheses.map(|hypothesis| &mut hypothesis.claim).chain([&mut statement.claim]);
+            let sides: Vec<&mut TermId> = claims.flat_map(|claim| [&mut claim.left, &mut claim.right]).collect();
+            let widened = terms.widened(&sides.iter().map(|side| **side).collect::<Vec<_>>());
+            sides.into_iter().zip(widened).for_each(|(side, widened)| *side = widened);
+            self.look_at_memory()?;
+        }
         Ok(())
     }
 

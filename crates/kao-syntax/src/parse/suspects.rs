@@ -41,7 +41,8 @@ fn reserved_word(name: &str) -> Option<&'static str> {
         "True" | "TRUE" | "tt" => "write `true`",
         "False" | "FALSE" | "ff" | "bot" => "write `false`",
         "If" | "IF" | "Else" | "ELSE" | "While" | "WHILE" | "fi" | "od" | "endif" | "endwhile" => CONDITIONALS,
-        "Σ" | "Sigma" | "top" => "no name stands for every action: list them, as in `(a + b)*`",
+        "top" | "Top" | "TOP" => "write `@top` for the greatest element",
+        "Σ" | "Sigma" => "no name stands for every action: list them, as in `(a + b)*`",
         _ => return None,
     })
 }
@@ -86,6 +87,7 @@ fn own_spelling(name: &str) -> Option<&'static str> {
         "True" | "TRUE" | "tt" => "true",
         "False" | "FALSE" | "ff" | "bot" => "false",
         "Ø" | "ø" | "emptyset" | "abort" | "fail" => "0",
+        "top" | "Top" | "TOP" => crate::GREATEST,
         _ if reserved_word(name) == reserved_word("ε") || branch_word(name) == branch_word("pass") => "skip",
         _ => return near_keyword(name),
     })

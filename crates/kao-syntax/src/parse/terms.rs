@@ -65,6 +65,10 @@ impl Parser<'_> {
                 Token::Skip => Some(self.step(TermId::ONE, span)),
                 Token::True => Some(self.step(TermId::TRUE, span)),
                 Token::False => Some(self.step(TermId::FALSE, span)),
+                Token::Greatest => {
+                    self.needs.greatest.get_or_insert(span);
+                    Some(Spot { term: self.document.terms.greatest(), place: self.document.places.greatest(span) })
+                }
                 Token::Number if self.lexer.spelling() == "0" => Some(self.step(TermId::ZERO, span)),
                 Token::Number if self.lexer.spelling() == "1" => Some(self.step(TermId::ONE, span)),
                 Token::Not => {

@@ -1,6 +1,6 @@
 //! A text that is still being written.
 
-use kao_syntax::{KEYWORDS, Notation, Survey, SymbolKind, SyntaxError, VARIABLE_KEYWORDS, spell_name};
+use kao_syntax::{GREATEST, KEYWORDS, Notation, Survey, SymbolKind, SyntaxError, VARIABLE_KEYWORDS, spell_name};
 
 use super::document::Document;
 use super::error::Error;
@@ -54,6 +54,8 @@ impl Draft {
             };
             Some((spell_name(&symbol.name, Notation::Ascii).into_owned(), kind))
         });
-        names.chain(KEYWORDS.iter().chain(VARIABLE_KEYWORDS).map(|&word| (word.into(), "keyword"))).collect()
+        names
+            .chain(KEYWORDS.iter().chain(VARIABLE_KEYWORDS).chain([&GREATEST]).map(|&word| (word.into(), "keyword")))
+            .collect()
     }
 }

@@ -202,7 +202,7 @@ impl Lowered {
         Lowered::shared(roots).unwrap_or_else(|| Lowered::copied(roots))
     }
 
-    /// The terms as they are, if they all lie in one arena.
+    /// The terms as they are, if they all lie in one arena and agree on the greatest element.
     fn shared(roots: &[&Term]) -> Option<Lowered> {
         let Shape::Stored { source, .. } = &*roots.first()?.0 else { return None };
         let mut lowered = Lowered { source: source.clone(), roots: Vec::new(), needs_tests: false };
@@ -211,7 +211,7 @@ impl Lowered {
             lowered.roots.push(Arc::ptr_eq(source, other).then_some(*term)?);
             lowered.needs_tests |= needs_tests;
         }
-        Some(lowered)
+        source.terms().is_widened(&lowered.roots).then_some(lowered)
     }
 
     fn copied(roots: &[&Term]) -> Lowered {
@@ -243,7 +243,7 @@ impl Lowered {
             };
             copies.insert(key(term), copy);
         }
-        let roots = roots.iter().map(|root| copies[&key(root)]).collect();
+        let roots = terms.widened(&roots.iter().map(|root| copies[&key(root)]).collect::<Vec<_>>());
         Lowered { source: Source::of(terms), roots, needs_tests: any_needs_tests }
     }
 
@@ -305,6 +305,9 @@ impl Lowered {
         if let Some(name) = self.source.ambiguous.filter(|&name| terms.declaration(name).is_some()) {
             let message = format!("`{}` is a variable in one term, and something else in another", spelled(name));
             return Err(Error::new(message, "give it the same declaration in each"));
+        }
+        if (self.has_data() || self.has_parallel()) && terms.has_greatest(&self.roots) {
+            return Err(Error::unplaced(*SyntaxError::no_greatest(nowhere)));
         }
         self.fit_variables(theory).map_err(|error| Error::unplaced(*error))?;
         if let Some(name) = self.source.ambiguous {

@@ -2,7 +2,7 @@
 
 use kao_engine::base::Reason;
 use kao_engine::decide::hypotheses::Tried;
-use kao_syntax::counted;
+use kao_syntax::{GREATEST, OTHER_ACTION, counted};
 use serde::ser::SerializeMap;
 
 use super::line::{Line, Tone, table};
@@ -29,9 +29,23 @@ pub(super) fn lines(outcome: &Outcome) -> Vec<Line> {
         Verdict::Holds => {
             outcome.usage.used.iter().map(|[used, others]| Line::new(Tone::Faint, on_use(used, others))).collect()
         }
-        Verdict::Fails(_) => Vec::new(),
+        Verdict::Fails(_) => on_greatest(outcome),
         Verdict::Unknown(reason) => on_unknown(outcome, matches!(reason, Reason::Hypothesis(_))),
     }
+}
+
+/// Which of its two usual meanings `@top` has in a claim that fails.
+fn on_greatest(outcome: &Outcome) -> Vec<Line> {
+    if !outcome.claim.as_ref().is_some_and(|claim| claim.sides.terms().has_greatest(&claim.sides.roots)) {
+        return Vec::new();
+    }
+    let lines = [
+        format!(
+            "`{GREATEST}` is any run of the claim's letters and \"{OTHER_ACTION}\", which stands for all other actions"
+        ),
+        "that is a greatest element; the claim may yet be true of the relation of all pairs".into(),
+    ];
+    lines.into_iter().map(|text| Line::new(Tone::Faint, text)).collect()
 }
 
 fn on_use(used: &[String], others: &[String]) -> String {

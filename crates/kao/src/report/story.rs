@@ -52,20 +52,20 @@ pub(super) struct Quotation {
 impl Quotation {
     pub fn new(source: &Source, spot: Spot) -> Quotation {
         let (places, terms) = (&source.parsed.places, source.terms());
+        let printed = |term| {
+            let printer = Printer::new(terms, term, Notation::Ascii).as_condition();
+            printer.limited(STEP_WIDTH).unwrap_or_else(|start| start + "…")
+        };
         let Some(span) = places.span(spot.place) else {
             let (term, is_negation) =
                 if let Node::Not(inner) = terms.node(spot.term) { (inner, true) } else { (spot.term, false) };
-            let printed = Printer::new(terms, term, Notation::Ascii).as_condition().limited(STEP_WIDTH);
-            return Quotation {
-                text: printed.unwrap_or_else(|start| start + "…"),
-                line: None,
-                column: None,
-                is_negation,
-                span: None,
-            };
+            return Quotation { text: printed(term), line: None, column: None, is_negation, span: None };
         };
         let ((line, column), text) = (source.position(span.start), &source.text[span.start..span.end]);
-        let text = abridged(&without_comments(text, STEP_WIDTH + 1), STEP_WIDTH);
+        let text = match places.is_in_greatest(spot.place) {
+            true => format!("{} in {text}", printed(spot.term)),
+            false => abridged(&without_comments(text, STEP_WIDTH + 1), STEP_WIDTH),
+        };
         Quotation {
             text,
             line: Some(line),

@@ -24,7 +24,9 @@ impl Outcome {
 
     /// The edit of the claim's text that one of its warnings suggests.
     pub fn fix(&self) -> Option<Fix> {
-        let Some(Remark::HoldsObserving(names)) = &self.remark else { return None };
+        let Some(Remark::HoldsObserving(names)) = &self.remark else {
+            return self.claim.as_ref()?.written()?.warnings.iter().find_map(|warning| warning.fix.clone()).map(Fix);
+        };
         let names: Vec<_> = names.iter().map(|name| spell_name(name, Notation::Ascii)).collect();
         Some(Fix(kao_syntax::Fix::declaring(format!("obs {}", names.join(", ")))))
     }

@@ -6,6 +6,7 @@ mod concurrent;
 mod constructions;
 mod fast_paths;
 mod generate;
+mod greatest;
 mod hypotheses;
 mod limits;
 mod mata;
