@@ -237,6 +237,7 @@ impl<'a> Parser<'a> {
                     readings.push((under, self.at, found));
                 }
                 Err(Halt::Split(_)) if readings.len() > MAX_VARIANTS => {
+                    self.under = outer;
                     return refuse(self.tokens[start].span, "this can be read in too many ways, under `#if`");
                 }
                 Err(Halt::Split(by)) => {

@@ -100,8 +100,20 @@ impl Parser<'_> {
             word::CLOSE | word::COMMA => {
                 after > skipped + 1 || self.context.names.spelling(first.name).ends_with(b"_t")
             }
+            word::OPEN => self.is_at_function_pointer(after)?,
             name => name.starts_declaration() || (after == skipped + 1 && is_identifier(next)),
         })
+    }
+
+    /// Whether `(*)(` comes after `skipped` tokens, perhaps with a macro for a calling convention before the star.
+    fn is_at_function_pointer(&self, skipped: usize) -> Outcome<bool> {
+        let first = self.ahead(skipped + 1)?;
+        let is_macro =
+            is_identifier(first) && self.is_type(first.name).is_none() && self.context.names.is_in_capitals(first.name);
+        let star = skipped + 1 + usize::from(is_macro);
+        Ok(self.ahead(star)?.name == word::STAR
+            && self.ahead(star + 1)?.name == word::CLOSE
+            && self.ahead(star + 2)?.name == word::OPEN)
     }
 
     fn is_at_cast(&self) -> Outcome<bool> {

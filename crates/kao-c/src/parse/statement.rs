@@ -210,6 +210,13 @@ impl Parser<'_> {
         if self.eat(word::SEMICOLON)? {
             return Ok(Statement::Expression(expression));
         }
+        // A lone word that ends a case is a macro for a statement, such as one that marks a fall-through.
+        if matches!(expression.form, Form::Name(name) if self.is_type(name).is_none())
+            && matches!(self.peek()?, word::CASE | word::DEFAULT | word::CLOSE_BRACE)
+        {
+            let span = expression.span;
+            return Ok(Statement::Expression(Expression { form: Form::Call(Box::new(expression), Vec::new()), span }));
+        }
         if let Form::Call(callee, _) = &expression.form
             && let Form::Name(name) = callee.form
         {

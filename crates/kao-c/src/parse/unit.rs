@@ -195,7 +195,13 @@ impl Unit {
         let types = &mut *self.types.borrow_mut();
         let mut parser = Parser::new(&self.source.tokens, types, context, budget);
         (parser.at, parser.under, parser.in_function) = (at, under, true);
-        let found = parse(&mut parser);
+        let found = match parse(&mut parser) {
+            // A mistake in some configurations does not keep the others from being compared.
+            Err(Halt::Refused(_)) if context.conditions.decide(under, parser.under).is_none() => {
+                Err(Halt::Split(parser.under))
+            }
+            other => other,
+        };
         account.add(parser.bytes());
         found
     }
