@@ -56,6 +56,13 @@ const MAX_SETTINGS: usize = 20_000;
 /// No operation is allowed more steps than this, so none can outlast a time limit by much.
 const MAX_STEPS: usize = 1 << 20;
 
+/// How much a table held at some time.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    nodes: usize,
+    settings: usize,
+}
+
 pub(crate) struct Conditions {
     table: RefCell<Table>,
     max_bytes: usize,
@@ -79,6 +86,30 @@ impl Conditions {
     /// The work done since the last call, unless the table has overflowed.
     pub fn check(&self) -> Work<usize> {
         if self.overflowed.get() { Err(Stop::Memory) } else { Ok(8 * self.steps.take()) }
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        self.overflowed.get()
+    }
+
+    /// The present state of the table, which must not have overflowed.
+    pub fn mark(&self) -> Mark {
+        let table = self.table.borrow();
+        Mark { nodes: table.nodes.len(), settings: table.settings.len() }
+    }
+
+    /// Forgets every condition that is newer than `mark`, if they take much room or have overflowed. Says if it did.
+    pub fn tidy(&self, mark: Mark) -> bool {
+        let table = &mut *self.table.borrow_mut();
+        let room = (self.max_bytes / 2 / NODE_BYTES).saturating_sub(mark.nodes);
+        if !self.overflowed.replace(false) && table.nodes.len() - mark.nodes < room / 2 {
+            return false;
+        }
+        table.nodes.drain(mark.nodes..).for_each(|node| _ = table.numbers.remove(&node));
+        table.settings.drain(mark.settings..).for_each(|setting| _ = table.levels.remove(&setting));
+        table.choices = FxHashMap::default();
+        self.steps.take();
+        true
     }
 
     pub fn setting(&self, setting: Setting) -> Condition {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conditions::{Condition, Conditions, Setting};
+use super::conditions::{Condition, Conditions, Mark, Setting};
 use super::names::Names;
 use super::sources::Sources;
 
@@ -36,6 +36,13 @@ impl Context {
 
     pub fn bytes(&self) -> usize {
         self.names.bytes() + self.sources.bytes() + self.conditions.bytes()
+    }
+
+    /// Makes room for more conditions. None that is newer than `mark` may be used after this.
+    pub fn tidy(&self, mark: Mark) {
+        if self.conditions.tidy(mark) {
+            self.buildable.take();
+        }
     }
 
     /// Rules out the configurations that meet an `#error`. If that is all of them, the errors are

@@ -6,7 +6,7 @@ mod halt;
 mod names;
 mod sources;
 
-pub(crate) use conditions::{Condition, Conditions, Setting};
+pub(crate) use conditions::{Condition, Conditions, Mark, Setting};
 pub(crate) use context::Context;
 pub(crate) use halt::{Halt, MAX_NESTING, Outcome, Refusal, refuse};
 pub(crate) use names::{Name, Names, digest, word};

@@ -4,7 +4,7 @@ use kao_engine::base::{Budget, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::{NameSet, definitions};
-use crate::base::{Condition, Name, Outcome, Setting, Span};
+use crate::base::{Condition, Halt, Name, Outcome, Setting, Span};
 use crate::lower::{Learned, Lowerer, Memo, Operands, Plan, Setup, condition_term};
 use crate::product::{Mismatch, Mode, Product, Reasoner, prove};
 use crate::program::{Program, settle_locals, thread_flags};
@@ -15,6 +15,9 @@ const INLINING_ROUNDS: usize = 4;
 
 /// A callee with at most this many tokens is inlined when nothing else has helped.
 const SMALL_TOKENS: usize = 160;
+
+/// The work that is spent on one attempt with more inlined.
+pub(super) const INLINING_WORK: u64 = 40_000_000;
 
 /// Both versions, ready to be walked.
 pub(super) struct Pair {
@@ -43,6 +46,17 @@ pub(super) struct Attempts<'a> {
     pub terms: Terms,
     pub learned: Learned,
     pub memos: [Memo; 2],
+    /// Whether the searches for a witness and for a proof without inlining have failed, here or in a wider set.
+    pub has_searched: bool,
+}
+
+/// Runs a step that may be given up after `units` of work, or if it meets code that is not modelled.
+pub(super) fn optional<T>(budget: &Budget, units: u64, step: impl FnOnce() -> Outcome<T>) -> Outcome<Option<T>> {
+    let outcome = budget.within(units, || match step() {
+        Err(Halt::Stopped(stop)) => Err(stop),
+        other => Ok(other),
+    })?;
+    outcome.filter(|outcome| !matches!(outcome, Err(Halt::Refused(_)))).transpose()
 }
 
 impl Attempts<'_> {
@@ -122,6 +136,23 @@ impl Attempts<'_> {
             widened = Some(self.lower(plan)?);
         }
         Ok(widened)
+    }
+
+    /// Pairs with more inlined than `plan` asks for, if some are proved the same.
+    pub fn prove_by_inlining(&mut self, plan: &Plan) -> Outcome<Option<Vec<Pair>>> {
+        let mut wider = plan.clone();
+        for inlining in [Inlining::Edited, Inlining::Small].into_iter().take(if self.has_blurred() { 0 } else { 2 }) {
+            let proved = optional(self.budget, INLINING_WORK, || {
+                let start = self.lower(&wider)?;
+                let Some(widened) = self.widen(&mut wider, &start, inlining)? else { return Ok(None) };
+                let pairs = self.orders(widened, &wider)?;
+                Ok(self.mismatch(&pairs, (Mode::Alone, true), |_, _, _| Ok(()))?.is_none().then_some(pairs))
+            })?;
+            if let Some(pairs) = proved.flatten() {
+                return Ok(Some(pairs));
+            }
+        }
+        Ok(None)
     }
 
     pub fn has_blurred(&self) -> bool {

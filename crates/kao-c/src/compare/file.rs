@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::changes::{Changes, NameSet, definitions, is_definition, is_function, is_static, item_digest};
 use super::function::{Task, stopped, unknown};
 use super::includes::doubt;
-use crate::base::{Condition, Context, Name};
+use crate::base::{Condition, Context, Mark, Name};
 use crate::lower::{Linking, Setup, is_entry_point};
 use crate::options::Options;
 use crate::parse::{Entity, Entry, Key, Unit};
@@ -26,6 +26,8 @@ pub(crate) struct Version<'a> {
 
 struct File<'a> {
     context: &'a Context,
+    /// The conditions that the units use. Any newer one belongs to a single comparison.
+    mark: Mark,
     units: [&'a Unit; 2],
     prelude: &'a Unit,
     options: &'a Options,
@@ -79,11 +81,12 @@ fn read_and_compare(versions: &[Version; 2], options: &Options) -> Work<Report> 
     }
     let units = [&units[0], &units[1]];
     let (changes, rows) = (Changes::new(units, &context, &budget)?, rows(units, &context, options));
-    context.conditions.check()?;
     let limits = Limits { memory: budget.room(), ..options.limits.clone() };
     let (has_row, doubt) = (rows.iter().copied().collect(), doubt(units, &context));
+    context.conditions.check()?;
     let mut file = File {
         context: &context,
+        mark: context.conditions.mark(),
         units,
         prelude: &prelude,
         options,
@@ -96,6 +99,10 @@ fn read_and_compare(versions: &[Version; 2], options: &Options) -> Work<Report> 
     };
     file.link();
     Ok(file.report())
+}
+
+fn has_definition(units: [&Unit; 2], name: Name) -> [bool; 2] {
+    units.map(|unit| definitions(unit, name).next().is_some())
 }
 
 fn own_definition(unit: &Unit, name: Name) -> Option<&Entry> {
@@ -131,13 +138,10 @@ impl File<'_> {
             linking: &self.linking,
         };
         let budget = Budget::new(&self.limits);
-        budget.look().map_or_else(stopped, |()| {
-            Task { setup, names, edited: &self.changes.edited, doubt: self.doubt.as_deref(), explains }.compare(&budget)
-        })
-    }
-
-    fn has_definition(&self, name: Name) -> [bool; 2] {
-        self.units.map(|unit| definitions(unit, name).next().is_some())
+        let task = Task { setup, names, edited: &self.changes.edited, doubt: self.doubt.as_deref(), explains };
+        let found = budget.look().map_or_else(stopped, |()| task.compare(&budget));
+        self.context.tidy(self.mark);
+        found
     }
 
     /// Works out which functions were renamed, and which of those without a verdict of their own have changed.
@@ -161,24 +165,28 @@ impl File<'_> {
             .collect();
         let mut renames = changes.likely_renamed();
         let reached = changes.reach(&self.rows, |name| self.linking.changed.contains(&name));
-        let hidden: Vec<Name> = reached
-            .into_iter()
-            .filter(|name| !has_row.contains(name) && self.has_definition(*name) == [true; 2])
-            .collect();
+        let units = self.units;
+        let is_hidden = |name: &Name| !has_row.contains(name) && has_definition(units, *name) == [true; 2];
+        // One that has changed only in the bodies of its callees stands or falls with them.
+        let redeclared = changes.dependents(changes.direct.iter().copied(), |_| false);
+        let is_plain_callee = |name: &Name| is_hidden(name) && !redeclared.contains(name);
+        let needs_proof = |name: &Name| {
+            let has_changed = |used: &Name| self.linking.changed.contains(used) && !is_plain_callee(used);
+            self.doubt.is_some() || changes.edited.contains(name) || changes.mentioned_by(*name).iter().any(has_changed)
+        };
+        let hidden: Vec<Name> = reached.into_iter().filter(is_hidden).filter(needs_proof).collect();
         loop {
             self.linking.renamed = renames.iter().map(|&[old, new]| (new, old)).collect();
             let is_renamed = |name: &Name| renames.iter().any(|names| names.contains(name));
             let is_lone = |name: &&Name| {
                 let is_private = !self.has_row.contains(name) || self.units.iter().any(|unit| is_static(unit, **name));
-                self.has_definition(**name) != [true; 2] && is_private && !is_renamed(name)
+                has_definition(self.units, **name) != [true; 2] && is_private && !is_renamed(name)
             };
             self.linking.distrusted = self.changes.edited.iter().filter(is_lone).copied().collect();
             let differing: Vec<Name> =
                 hidden.iter().copied().filter(|&name| self.judge([name; 2], false).alone != Alone::Same).collect();
             let callers = self.changes.dependents(differing, |name| !self.has_row.contains(&name));
-            let is_hidden_function =
-                |name: &Name| !self.has_row.contains(name) && self.has_definition(*name) == [true; 2];
-            self.linking.distrusted.extend(callers.into_iter().filter(is_hidden_function).collect::<Vec<_>>());
+            self.linking.distrusted.extend(callers.into_iter().filter(is_hidden).collect::<Vec<_>>());
             let count = renames.len();
             renames.retain(|&names| {
                 !is_function(self.units[0], names[0]) || self.judge(names, false).alone == Alone::Same
@@ -205,7 +213,7 @@ impl File<'_> {
     }
 
     fn row(&self, name: Name, touched: &NameSet) -> Comparison {
-        let present = self.has_definition(name);
+        let present = has_definition(self.units, name);
         let uses_change = || self.changes.mentioned_by(name).iter().any(|used| self.linking.changed.contains(used));
         let needs_proof =
             self.doubt.is_some() || (touched.contains(&name) && (self.changes.edited.contains(&name) || uses_change()));

@@ -3,7 +3,7 @@
 use kao_engine::base::{Budget, Stop, Work};
 use rustc_hash::FxHashSet;
 
-use super::attempt::{Attempts, Inlining, Pair, hints};
+use super::attempt::{Attempts, INLINING_WORK, Inlining, Pair, hints, optional};
 use super::changes::{NameSet, definitions};
 use super::describe::Describer;
 use crate::base::{Condition, Halt, Name, Outcome, Refusal, Span, word};
@@ -17,10 +17,11 @@ use crate::witness;
 /// The most sets of configurations into which one function is split.
 const MAX_SPLITS: usize = 2048;
 
+const TOO_MANY_CONDITIONS: &str = "it depends on too many `#if`s; settle some with -D and -U";
+
 /// The work that is spent on each thing that a verdict can do without.
 const WITNESS_WORK: u64 = 30_000_000;
 const THOROUGH_WORK: u64 = 150_000_000;
-const INLINING_WORK: u64 = 40_000_000;
 const SHARED_WORK: u64 = 200_000_000;
 
 #[derive(Clone, Copy)]
@@ -53,15 +54,6 @@ pub(super) fn stopped(stop: Stop) -> Comparison {
     Comparison { lacked_memory: stop == Stop::Memory, ..unknown(reason.into()) }
 }
 
-/// Runs a step that may be given up after `units` of work, or if it meets code that is not modelled.
-fn optional<T>(budget: &Budget, units: u64, step: impl FnOnce() -> Outcome<T>) -> Outcome<Option<T>> {
-    let outcome = budget.within(units, || match step() {
-        Err(Halt::Stopped(stop)) => Err(stop),
-        other => Ok(other),
-    })?;
-    outcome.filter(|outcome| !matches!(outcome, Err(Halt::Refused(_)))).transpose()
-}
-
 impl Task<'_> {
     fn refused(&self, refusal: &Refusal) -> Comparison {
         let (sources, span) = (&self.setup.context.sources, refusal.span);
@@ -74,8 +66,10 @@ impl Task<'_> {
 
     pub fn compare(&self, budget: &Budget) -> Comparison {
         let found = self.in_all_configurations(budget);
-        // No verdict counts if the conditions have overflowed.
-        self.setup.context.conditions.check().and(found).unwrap_or_else(stopped)
+        if self.setup.context.conditions.has_overflowed() {
+            return Comparison { lacked_memory: true, ..unknown(TOO_MANY_CONDITIONS.into()) };
+        }
+        found.unwrap_or_else(stopped)
     }
 
     fn in_all_configurations(&self, budget: &Budget) -> Work<Comparison> {
@@ -106,9 +100,9 @@ impl Task<'_> {
             return Ok(differs("the new version has a `restrict` that the old one lacks".into()));
         }
         let whole = conditions.and(present[0], present[1]);
-        let (mut pending, mut worst) = (vec![(whole, true)], Comparison::new(Alone::Same, Shared::Same, None));
+        let (mut pending, mut worst) = (vec![(whole, true, false)], Comparison::new(Alone::Same, Shared::Same, None));
         for _ in 0..MAX_SPLITS {
-            let Some((under, blurs)) = pending.pop() else { return Ok(worst) };
+            let Some((under, blurs, has_searched)) = pending.pop() else { return Ok(worst) };
             if context.possible(under) == Condition::NEVER && under != whole {
                 continue;
             }
@@ -121,20 +115,21 @@ impl Task<'_> {
                 terms: Terms::new(),
                 learned: Default::default(),
                 memos: [blurs; 2].map(Memo::new),
+                has_searched,
             };
             let outcome = self.settle(&mut attempts);
             let mut found = match outcome {
                 Ok(Comparison { alone: Alone::Differs, .. }) | Err(Halt::Refused(_)) if attempts.has_blurred() => {
-                    pending.push((under, false));
+                    pending.push((under, false, false));
                     continue;
                 }
                 Ok(found) => found,
                 Err(Halt::Split(by)) if conditions.decide(under, by).is_none() => {
-                    pending
-                        .extend([conditions.and(under, by), conditions.without(under, by)].map(|part| (part, blurs)));
+                    let parts = [conditions.and(under, by), conditions.without(under, by)];
+                    pending.extend(parts.map(|part| (part, blurs, attempts.has_searched)));
                     continue;
                 }
-                Err(Halt::Split(_)) => return Err(conditions.check().err().unwrap_or(Stop::Fault)),
+                Err(Halt::Split(_)) => return Err(Stop::Fault),
                 Err(Halt::Refused(refusal)) => self.refused(&refusal),
                 Err(Halt::Stopped(stop)) => return Err(stop),
             };
@@ -148,7 +143,7 @@ impl Task<'_> {
                 return Ok(worst);
             }
         }
-        Ok(unknown("it depends on too many `#if`s; settle some with -D and -U".into()))
+        Ok(unknown(TOO_MANY_CONDITIONS.into()))
     }
 
     /// The verdicts under one set of configurations.
@@ -181,18 +176,17 @@ impl Task<'_> {
         }
         let altered = altered_variable(&pairs[0], &attempts.terms);
         let explains = self.explains && !attempts.has_blurred();
-        if explains && altered.is_none() {
-            // Compilers for x86-64 mostly take arguments from right to left.
-            let orders = [vec![Operands::Arguments], failure.1.clone()];
-            for reversed in orders.iter().take(if pairs.len() > 1 && orders[0] != orders[1] { 2 } else { 1 }) {
-                let plan = Plan { reversed: reversed.clone(), is_concrete: true, ..Plan::default() };
-                if let Ok(Some(Some(found))) =
-                    optional(budget, WITNESS_WORK, || self.witness(attempts, &plan, &failure.0))
-                {
-                    return Ok(found);
-                }
-                budget.look()?;
-            }
+        let has_searched = attempts.has_searched;
+        if explains
+            && altered.is_none()
+            && !has_searched
+            && let Some(found) = self.witness_in_any_order(attempts, pairs.len() > 1, &failure.1, &failure.0)?
+        {
+            return Ok(found);
+        }
+        // Inlining may ask for one split after another, and each part comes here. Only the last needs its mismatch.
+        if has_searched && let Some(pairs) = attempts.prove_by_inlining(&plan)? {
+            return self.shared(attempts, &pairs, true);
         }
         let describer = Describer::new(self.setup, attempts.settings());
         let describe = |pair: &Pair, mismatch, reasoner: &mut Reasoner| describer.unproved(pair, &mismatch, reasoner);
@@ -202,18 +196,9 @@ impl Task<'_> {
                 Some(Some(found)) => found,
                 None => failure.2,
             };
-        let mut wider = plan.clone();
-        for inlining in [Inlining::Edited, Inlining::Small].into_iter().take(if attempts.has_blurred() { 0 } else { 2 })
-        {
-            let proved = optional(budget, INLINING_WORK, || {
-                let start = attempts.lower(&wider)?;
-                let Some(widened) = attempts.widen(&mut wider, &start, inlining)? else { return Ok(None) };
-                let pairs = attempts.orders(widened, &wider)?;
-                Ok(attempts.mismatch(&pairs, (Mode::Alone, true), |_, _, _| Ok(()))?.is_none().then_some(pairs))
-            })?;
-            if let Some(pairs) = proved.flatten() {
-                return self.shared(attempts, &pairs, true);
-            }
+        attempts.has_searched = true;
+        if !has_searched && let Some(pairs) = attempts.prove_by_inlining(&plan)? {
+            return self.shared(attempts, &pairs, true);
         }
         if let Some(name) = altered {
             found.reason = Some(format!("`{name}` has another initial value or type"));
@@ -230,6 +215,26 @@ impl Task<'_> {
             );
         }
         Ok(found)
+    }
+
+    /// A witness in the usual order of evaluation, or, if orders matter, in `reversed`.
+    fn witness_in_any_order(
+        &self,
+        attempts: &mut Attempts,
+        has_races: bool,
+        reversed: &[Operands],
+        hints: &FxHashSet<Span>,
+    ) -> Work<Option<Comparison>> {
+        // Compilers for x86-64 mostly take arguments from right to left.
+        let (orders, budget) = ([&[Operands::Arguments], reversed], attempts.budget);
+        for reversed in orders.iter().take(if has_races && orders[0] != orders[1] { 2 } else { 1 }) {
+            let plan = Plan { reversed: reversed.to_vec(), is_concrete: true, ..Plan::default() };
+            if let Ok(Some(Some(found))) = optional(budget, WITNESS_WORK, || self.witness(attempts, &plan, hints)) {
+                return Ok(Some(found));
+            }
+            budget.look()?;
+        }
+        Ok(None)
     }
 
     fn witness(&self, attempts: &mut Attempts, plan: &Plan, hints: &FxHashSet<Span>) -> Outcome<Option<Comparison>> {

@@ -69,6 +69,20 @@ fn many_errors_that_are_entangled_do_not_exhaust_the_conditions() {
 }
 
 #[test]
+fn a_function_that_exhausts_the_conditions_leaves_them_to_the_others() {
+    let mention = |letter| (0..40).map(|n| format!("#ifdef {letter}{n}\n#endif\n")).collect::<String>();
+    let locals: String =
+        (0..40).map(|n| format!("#if defined(A{n}) && defined(B{n})\nagain: a({n});\n#endif\n")).collect();
+    let version = |value| {
+        let (a, b) = (mention('A'), mention('B'));
+        format!("{a}{b}int g(void) {{\n{locals}return {value}; }}\nint f(void) {{ return {value}; }}")
+    };
+    let report = Comparer::new().memory(64 << 20).compare(&Pair::texts(version("2"), version("1 + 1"))).unwrap();
+    assert!(report.function("g").unwrap().reason().unwrap().contains("too many `#if`s"));
+    assert_eq!(report.function("f").unwrap().alone(), Alone::Same);
+}
+
+#[test]
 fn an_interrupt_ends_the_work() {
     let text = (1..60).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect::<String>() + "#define M0\nM59";
     let report = Comparer::new().interrupt(|| true).compare(&Pair::texts("", text)).unwrap();

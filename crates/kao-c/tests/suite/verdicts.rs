@@ -168,6 +168,33 @@ fn a_callee_is_judged_on_its_own_only_if_it_has_a_verdict() {
 }
 
 #[test]
+fn a_change_reaches_a_function_through_callees_that_have_no_verdict() {
+    let alone = |[old, new]: [(&str, &str); 2]| {
+        let version = |(members, value)| {
+            format!(
+                "struct s {{ {members} }}; static struct s *get(void *p) {{ return p; }}
+                 static int leaf(void) {{ return {value}; }}
+                 static int middle(void *p) {{ return get(p)->x + leaf(); }}
+                 int f(void *p) {{ return middle(p); }}"
+            )
+        };
+        Comparer::new().function("f").compare(&Pair::texts(version(old), version(new))).unwrap().functions()[0].alone()
+    };
+    assert_eq!(alone([("int x, y;", "2"), ("int x, y;", "1 + 1")]), Alone::Same);
+    assert_eq!(alone([("int x, y;", "2"), ("int x, y;", "3")]), Alone::Differs);
+    assert_eq!(alone([("int x, y;", "2"), ("int y, x;", "2")]), Alone::Differs);
+}
+
+#[test]
+fn a_mistake_in_one_configuration_hides_no_difference_in_another() {
+    let version = |value| format!("int f(void) {{\n#ifdef ODD\na(;\n#endif\nreturn {value}; }}");
+    let found = compare(&version("2"), &version("3"));
+    assert_eq!((found.alone(), found.configuration()), (Alone::Differs, &["!defined(ODD)".to_owned()][..]));
+    let found = compare(&version("2"), &version("1 + 1"));
+    assert_eq!((found.alone(), found.configuration()), (Alone::Unknown, &["defined(ODD)".to_owned()][..]));
+}
+
+#[test]
 fn a_static_function_that_one_version_lacks_is_accounted_for_by_its_callers() {
     let is_accounted_for = |new: &str| {
         let report = Comparer::new().compare(&Pair::texts("int f(void) { return 1; }", new)).unwrap();
