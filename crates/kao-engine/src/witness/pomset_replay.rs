@@ -181,7 +181,11 @@ impl<'a> PomsetReplay<'a> {
             // Contraction: an atom may be taken again, by this thread or another.
             let repeats = matches!(self.events[position].0, Event::Atom(_));
             account.add(2 * nexts.len() * size * size_of::<Rest>());
-            for target in repeats.then_some(position).into_iter().chain([position + 1]) {
+            let is_last = position + 1 == self.events.len();
+            if is_last && nexts.iter().any(|next| self.finish(next).is_some()) {
+                return Ok(true);
+            }
+            for target in repeats.then_some(position).into_iter().chain((!is_last).then_some(position + 1)) {
                 let has_rivals = nexts.len() > 1 || target == position;
                 pending.extend(nexts.iter().rev().map(|next| (target, next.clone(), has_rivals)));
             }
