@@ -134,7 +134,13 @@ impl Results<'_> {
             Done::Rejected(failure) => self.refuse(&failure),
             Done::Decided { text, line, outcome } => {
                 self.certificate.iter_mut().for_each(|certificate| certificate.add(line, &outcome));
-                self.output.print(&text);
+                // A watch has its own use for the checker's interrupt, and a picture may take long.
+                let may_wait = !self.arguments.watch && self.pictures.is_none();
+                if may_wait {
+                    self.output.print_soon(&text)
+                } else {
+                    self.output.print(&text)
+                }
                 self.output.step_done();
                 let report = self.arguments.report(&outcome);
                 self.tally.add(&report);
@@ -232,6 +238,7 @@ fn check(arguments: &Check, output: &Output, round: Option<&Round>) -> Result<St
                 results.deliver(done);
             }
         });
+        output.print("");
     }
     output.end_progress();
     if let Some(summary) =

@@ -167,6 +167,8 @@ unsafe impl GlobalAlloc for Heap {
         let new = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         if !spare::is_small(layout) && !spare::is_small(new) {
             return granted(unsafe { System.realloc(block, layout, size) }, size);
+        } else if spare::widened(layout) == spare::widened(new) {
+            return block;
         }
         unsafe {
             let moved = self.alloc(new);

@@ -1,8 +1,8 @@
 //! Standard output and error: colour, progress, and a reader that goes away.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use anstyle::Style;
@@ -23,7 +23,23 @@ const PATIENCE: Duration = Duration::from_secs(1);
 /// The time between two drawings of the progress.
 const TICK: Duration = Duration::from_millis(120);
 
+/// Standard output, with the text that waits to be written to it.
+#[derive(Clone)]
+struct Sink(Arc<Mutex<BufWriter<Stdout>>>);
+
+impl Sink {
+    fn lock(&self) -> MutexGuard<'_, BufWriter<Stdout>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Writes what waits. If that fails it goes on waiting, and the next `print` reports the failure.
+    fn catch_up(&self) {
+        _ = self.lock().flush();
+    }
+}
+
 pub struct Output {
+    sink: Sink,
     pub json: bool,
     /// The columns that text may take, if there is a limit.
     pub width: Option<usize>,
@@ -38,7 +54,8 @@ impl Output {
         let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let (colour, colour_errors) = (wanted && io::stdout().is_terminal(), wanted && io::stderr().is_terminal());
-        Output { json, width: width_of(Stream::Output), colour, colour_errors, progress: OnceLock::new() }
+        let sink = Sink(Arc::new(Mutex::new(BufWriter::new(io::stdout()))));
+        Output { sink, json, width: width_of(Stream::Output), colour, colour_errors, progress: OnceLock::new() }
     }
 
     pub fn paint(&self, style: Style, text: impl Display) -> String {
@@ -54,12 +71,20 @@ impl Output {
         fitted(text, self.width)
     }
 
-    /// Writes to standard output. If that has been closed, nobody wants the rest of the work.
+    /// Writes to standard output at once.
     pub fn print(&self, text: &str) {
-        let written = self.paused(|| {
-            let mut stdout = io::stdout().lock();
-            stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
-        });
+        self.write(|sink| sink.write_all(text.as_bytes()).and_then(|()| sink.flush()));
+    }
+
+    /// Writes one of very many results, perhaps later: with the next `print` or `remark`, or as soon as a checker from
+    /// [`Output::watching`] works for more than a moment. A write takes a fifth as long as a small claim.
+    pub fn print_soon(&self, text: &str) {
+        if self.bar().is_some() { self.print(text) } else { self.write(|sink| sink.write_all(text.as_bytes())) }
+    }
+
+    /// If standard output has been closed, nobody wants the rest of the work.
+    fn write(&self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+        let written = self.paused(|| write(&mut self.sink.lock()));
         if let Err(error) = written {
             self.end_progress();
             if error.kind() == io::ErrorKind::BrokenPipe {
@@ -72,6 +97,7 @@ impl Output {
 
     /// Writes to standard error, where a failure has nowhere to be reported.
     pub fn remark(&self, text: &str) {
+        self.sink.catch_up();
         _ = self.paused(|| io::stderr().write_all(text.as_bytes()));
     }
 
@@ -127,9 +153,15 @@ impl Output {
         self.bar().inspect(|bar| bar.inc_length(steps as u64));
     }
 
-    /// `checker`, with word of what it is trying beside the progress that a terminal shows.
+    /// `checker`, with word of what it is trying beside the progress that a terminal shows. No result waits for it.
     pub fn watching(&self, checker: Checker) -> Checker {
-        let Some(bar) = self.bar().cloned() else { return checker };
+        let Some(bar) = self.bar().cloned() else {
+            let sink = self.sink.clone();
+            return checker.interrupt(move || {
+                sink.catch_up();
+                false
+            });
+        };
         checker.progress(move |text| bar.set_message(kao_syntax::printable(text).to_string()))
     }
 

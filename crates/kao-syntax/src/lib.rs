@@ -41,7 +41,7 @@ pub use node::{Arithmetic, Comparison, Data, Node, Operator, TermId};
 pub use parse::{parse_document, parse_terms, read_document, read_snippet};
 pub use places::{PlaceId, Places, Spot};
 pub use print::{Notation, Printer, spell_name};
-pub use source::{Excerpt, decode, decode_any_size, ends_line, is_space, is_unprintable, printable};
+pub use source::{Excerpt, decode, decode_any_size, ends_line, into_printable, is_space, is_unprintable, printable};
 pub use survey::{KEYWORDS, Survey, Symbol, SymbolKind, VARIABLE_KEYWORDS, Word};
 pub use term::{Terms, spread};
 pub use theory::{Propositions, Theory, TraceKind};

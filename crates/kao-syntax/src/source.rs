@@ -95,12 +95,22 @@ pub fn is_unprintable(character: char) -> bool {
         || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
+/// Whether all of `bytes` are printable ASCII. Without an early exit, many are checked at a time.
+pub(crate) fn is_plain(bytes: &[u8]) -> bool {
+    bytes.iter().fold(true, |is_plain, byte| is_plain & matches!(byte, b' '..=b'~'))
+}
+
 /// `text` with nothing in it that a terminal would obey.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_unprintable) {
+    if is_plain(text.as_bytes()) || !text.contains(|c| !matches!(c, ' '..='~') && is_unprintable(c)) {
         return text.into();
     }
     text.chars().map(|c| if is_unprintable(c) { c.escape_unicode().to_string() } else { c.to_string() }).collect()
+}
+
+/// As [`printable`], without a copy of text that is fine as it is.
+pub fn into_printable(text: String) -> String {
+    if let Cow::Owned(escaped) = printable(&text) { escaped } else { text }
 }
 
 /// The line of a mistake, cut to a window around it and safe to print.

@@ -1,6 +1,6 @@
 //! `kao check` and `kao compare`: statuses, JSON, and bad input.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::process::Stdio;
 
 use serde_json::json;
@@ -138,6 +138,19 @@ fn names_never_command_the_terminal() {
         assert!(!(run.out + &run.err).contains(['\x1b', '\x07', '\u{9b}', '\u{202e}']));
     }
     assert_eq!(kao(&["check", "--json", "-e", text]).field("name"), ["\x1b[2J"]);
+}
+
+#[test]
+fn no_verdict_waits_for_a_hard_claim_after_it() {
+    let hard = "var a, b, c: 0..255  check a := (a * b + c) % 256; a := a = a := (c + b * a) % 256";
+    let hard = hard.replace("var", "shared");
+    let mut program = command(&["check", "--jobs", "1", "--timeout", "600", "-e", "x = x", "-e", &hard]);
+    let mut child = program.stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.starts_with("holds") && line.ends_with("x = x")));
+    assert!(child.try_wait().unwrap().is_none());
+    child.kill().unwrap();
+    assert_eq!(lines.count(), 0);
 }
 
 #[test]

@@ -126,10 +126,10 @@ impl<'a> Report<'a> {
         let label = self.written().and_then(|statement| statement.name.as_ref());
         let label = label.map_or(String::new(), |name| abridged(name, NAME_WIDTH) + ": ");
         let remark = self.remark(file.is_some()).map(|(tone, text)| (tone, format!("  ({text})")));
-        let taken = format!("{line}  {label}{}", remark.as_ref().map_or("", |remark| &remark.1)).chars().count();
-        let room = self.width.map_or(CLAIM_WIDTH, |width| width.saturating_sub(taken).max(LEAST_CLAIM_WIDTH));
+        let taken = || format!("{line}  {label}{}", remark.as_ref().map_or("", |remark| &remark.1)).chars().count();
+        let room = self.width.map_or(CLAIM_WIDTH, |width| width.saturating_sub(taken()).max(LEAST_CLAIM_WIDTH));
         if let Some(text) = self.claim_text(room) {
-            line = line.and(Tone::Plain, format!("  {label}{text}"));
+            line = line.and(Tone::Plain, ["  ", &label, &text].concat());
         }
         remark.into_iter().fold(line, |line, (tone, text)| line.and(tone, text))
     }

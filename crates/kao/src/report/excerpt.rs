@@ -20,8 +20,9 @@ pub(super) fn of_claim(text: &str, statement: &Statement, width: usize) -> Strin
         let share = room / (parts.len() - done);
         if parts[index].chars().count() > share {
             let ending = if statement.is_triple && index != 1 { "…}" } else { "…" };
-            let kept: String = parts[index].chars().take(share.saturating_sub(ending.chars().count())).collect();
-            parts[index] = format!("{}{ending}", kept.trim_end());
+            let part = &mut parts[index];
+            let end = part.char_indices().nth(share.saturating_sub(ending.chars().count())).map_or(0, |cut| cut.0);
+            part.replace_range(part[..end].trim_end().len().., ending);
         }
         room = room.saturating_sub(parts[index].chars().count());
     }

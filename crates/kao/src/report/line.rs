@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use kao_syntax::printable;
+use kao_syntax::into_printable;
 use serde::Serialize;
 
 /// What follows a verdict's first line is indented past the verdict.
@@ -73,11 +73,7 @@ impl Line {
 
     /// This line with `text` at its end.
     pub(super) fn and(mut self, tone: Tone, text: impl Into<String>) -> Line {
-        let mut text = text.into();
-        if !text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-            text = printable(&text).into_owned();
-        }
-        self.0.push((tone, text));
+        self.0.push((tone, into_printable(text.into())));
         self
     }
 
