@@ -14,6 +14,15 @@ use crate::{
     Terms, Theory,
 };
 
+/// The memory of one operand.
+const OPERAND_BYTES: usize = 8;
+
+/// Room is made at first for a term in so many bytes of text.
+const TEXT_BYTES_A_TERM: usize = 24;
+
+/// The steps between two looks at the memory.
+const STEPS_BY_LOOK: usize = 4096;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
     Test,
@@ -60,7 +69,7 @@ const SHAPE: &str = "a GKAT file is two programs and then `(equiv 1)` or `(equiv
 /// Parses a GKAT file as one equation, in `kat` unless the options name a theory.
 pub fn parse_gkat(text: &str, options: &Options) -> Result<Document> {
     let mut reader = Reader { text, at: 0, terms: Terms::default(), memory: options.memory };
-    reader.terms.reserve((text.len() / 24).min(1 << 16));
+    reader.terms.reserve((text.len() / TEXT_BYTES_A_TERM).min(1 << 16));
     reader.skip_space();
     let start = reader.at;
     let (left, right) = (reader.program()?, reader.program()?);
@@ -190,7 +199,9 @@ impl<'a> Reader<'a> {
             if open.is_empty() {
                 break;
             }
-            if step.is_multiple_of(4096) && self.text.len() + self.terms.bytes() + operands.len() * 8 > self.memory {
+            if step.is_multiple_of(STEPS_BY_LOOK)
+                && self.text.len() + self.terms.bytes() + operands.len() * OPERAND_BYTES > self.memory
+            {
                 return Err(SyntaxError::out_of_memory(Span::new(start, self.at), self.memory));
             }
         }

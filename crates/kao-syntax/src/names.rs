@@ -5,6 +5,10 @@ use std::hash::Hasher;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
+/// The memory of each.
+const END_BYTES: usize = 4;
+const SLOT_BYTES: usize = 20;
+
 /// A name's number in its [`Names`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NameId(pub(crate) u32);
@@ -94,7 +98,7 @@ impl Names {
 
     /// The bytes that the table holds.
     pub fn bytes(&self) -> usize {
-        self.texts.len() + self.ends.len() * 4 + self.table.capacity() * 20
+        self.texts.len() + self.ends.len() * END_BYTES + self.table.capacity() * SLOT_BYTES
     }
 
     /// `text` in the form in which names are compared: Unicode NFC.

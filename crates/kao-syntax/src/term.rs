@@ -10,6 +10,14 @@ use crate::names::{NameId, Names};
 use crate::node::{Arithmetic, Comparison, Data, Node, Operator, TermId};
 use crate::variable::{Domain, Variable};
 
+/// The memory of each.
+const PART_BYTES: usize = 4;
+const SLOT_BYTES: usize = 16;
+const LEAF_BYTES: usize = 8;
+
+/// About one in so many terms is in the hash table.
+const TERMS_A_SLOT: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Zero,
@@ -121,7 +129,7 @@ impl Terms {
     pub(crate) fn reserve(&mut self, count: usize) {
         self.entries.reserve(count);
         self.parts.reserve(count * 2);
-        self.table.reserve(count / 8, |entry| spread(entry.0));
+        self.table.reserve(count / TERMS_A_SLOT, |entry| spread(entry.0));
     }
 
     /// The outermost operation of `term`.
@@ -415,9 +423,9 @@ impl Terms {
     /// The bytes that the arena holds.
     pub fn bytes(&self) -> usize {
         self.entries.len() * size_of::<Entry>()
-            + self.parts.len() * 4
-            + self.table.capacity() * 16
-            + self.leaves.len() * 8
+            + self.parts.len() * PART_BYTES
+            + self.table.capacity() * SLOT_BYTES
+            + self.leaves.len() * LEAF_BYTES
             + (self.variables.capacity() + self.number_terms.capacity()) * DATA_LEAF_BYTES
             + self.names.bytes()
     }

@@ -13,6 +13,14 @@ use crate::parse::tree::{Storage, TypeForm};
 use crate::parse::{Entity, Entry, Item, Key, Unit};
 use crate::preprocess::Kind;
 
+/// The work of each, in the budget's units.
+const DIGEST_WORK: usize = 4;
+const NAME_WORK: usize = 50;
+const MENTION_WORK: usize = 10;
+
+/// The memory of one entry of `users`.
+const USER_BYTES: usize = 32;
+
 pub(super) type NameSet = FxHashSet<Name>;
 
 pub(super) struct Changes<'a> {
@@ -121,7 +129,7 @@ impl Likeness<'_> {
 impl<'a> Changes<'a> {
     pub fn new(units: [&'a Unit; 2], context: &Context, budget: &Budget) -> Work<Changes<'a>> {
         let digests = units.map(|unit| {
-            budget.count(4 * unit.source.tokens.len());
+            budget.count(DIGEST_WORK * unit.source.tokens.len());
             let both = |item: &Item| {
                 [item.tokens.start..item.head_end, item.head_end..item.tokens.end]
                     .map(|part| item_digest(unit, item, part))
@@ -134,7 +142,7 @@ impl<'a> Changes<'a> {
         for &key in
             units[1].entries.keys().chain(units[0].entries.keys().filter(|key| !units[1].entries.contains_key(key)))
         {
-            budget.spend(50)?;
+            budget.spend(NAME_WORK)?;
             let [old, new] = [0, 1].map(|side| {
                 let entries = units[side].get(key).iter();
                 let mut found: Vec<_> =
@@ -167,14 +175,14 @@ impl<'a> Changes<'a> {
             }
             for (item, names) in unit.items.iter().zip(declared) {
                 let Some(&first) = names.first() else { continue };
-                budget.spend(10 * item.tokens.len())?;
+                budget.spend(MENTION_WORK * item.tokens.len())?;
                 // The names of one item depend on each other, so only the first needs all its edges.
                 names.iter().for_each(|&name| self.users.entry(first).or_default().push((name, false)));
                 for (tokens, is_body) in
                     [(item.tokens.start..item.head_end, false), (item.head_end..item.tokens.end, true)]
                 {
                     for name in mentions(unit, tokens) {
-                        account.add(32);
+                        account.add(USER_BYTES);
                         self.users.entry(name).or_default().push((first, is_body));
                     }
                 }

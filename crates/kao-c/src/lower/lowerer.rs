@@ -13,6 +13,9 @@ use crate::parse::{Key, Unit};
 use crate::program::{Action, Arm, END, Program};
 use crate::values::{Sort, Symbol, Term, Terms};
 
+/// The work of one construct.
+const CONSTRUCT_WORK: usize = 60;
+
 #[derive(Clone)]
 pub(super) enum Meaning {
     Place(Place),
@@ -232,7 +235,7 @@ impl<'a> Lowerer<'a> {
         if self.depth > 2 * MAX_NESTING {
             return self.refuse("the code is nested too deeply");
         }
-        self.budget.spend(60 + self.setup.context.conditions.check()?)?;
+        self.budget.spend(CONSTRUCT_WORK + self.setup.context.conditions.check()?)?;
         self.budget.reserve(self.terms.bytes() + self.memo.bytes)?;
         self.depth += 1;
         let result = lower(self);

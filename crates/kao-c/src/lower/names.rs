@@ -10,6 +10,9 @@ use crate::parse::tree::{Declarator, Storage, TypeForm};
 use crate::parse::{Entity, Entry, Key, Unit};
 use crate::values::{Object, Symbol, Term};
 
+/// How many bindings are passed over in a unit of work.
+const BINDINGS_A_UNIT: usize = 4;
+
 /// What an expression stands for, before any value is read from it.
 #[derive(Clone, PartialEq)]
 pub(super) enum Operand {
@@ -28,7 +31,7 @@ pub(super) struct Declared<'a> {
 impl<'a> Lowerer<'a> {
     /// What the function declares `key` to be, if it does.
     pub(super) fn local(&mut self, key: Key) -> Outcome<Option<Meaning>> {
-        self.budget.count(self.scope.len() / 4);
+        self.budget.count(self.scope.len() / BINDINGS_A_UNIT);
         let conditions = &self.setup.context.conditions;
         let mut found = self
             .scope

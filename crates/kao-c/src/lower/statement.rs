@@ -9,6 +9,9 @@ use crate::parse::tree::{Declarator, Expression, Form, Initializer, Statement, S
 use crate::program::{Action, Arm};
 use crate::values::{Object, Sort, Term};
 
+/// How many bindings are passed over in a unit of work.
+const BINDINGS_A_UNIT: usize = 4;
+
 /// Up to this many cases, it is stated that labels of unknown value exclude each other.
 const MAX_EXCLUDED: usize = 16;
 
@@ -267,7 +270,7 @@ impl Lowerer<'_> {
     fn variable(&mut self, name: Name, qualified: Qualified) -> Outcome<Place> {
         let (conditions, here) = (&self.setup.context.conditions, self.here);
         let start = self.frame.block_start.min(self.scope.len());
-        self.budget.count((self.scope.len() - start) / 4);
+        self.budget.count((self.scope.len() - start) / BINDINGS_A_UNIT);
         if let Some(binding) = self.scope[start..].iter_mut().rfind(|binding| binding.key == Key::Ordinary(name))
             && let Meaning::Place(place) = &binding.meaning
             && place.qualified == qualified

@@ -11,6 +11,13 @@ use super::tree::{Body, Conditional};
 use crate::base::{Condition, Context, Halt, MAX_NESTING, Name, Outcome, Span, refuse, word};
 use crate::preprocess::{Kind, Token};
 
+/// The work of each, in the budget's units.
+const BRACE_WORK: usize = 20;
+const READING_WORK: usize = 10;
+
+/// How many locals are passed over in a unit of work.
+const LOCALS_A_UNIT: usize = 4;
+
 /// The memory of the tree for one token, at most.
 const TREE_BYTES: usize = 96;
 
@@ -206,7 +213,7 @@ impl<'a> Parser<'a> {
                     }
                 }
             }
-            self.budget.spend(20 * next.len() + conditions.check()?)?;
+            self.budget.spend(BRACE_WORK * next.len() + conditions.check()?)?;
             match next.get(&0) {
                 Some(&closed) if closed != self.under => return Err(Halt::Split(closed)),
                 Some(_) => {
@@ -227,7 +234,7 @@ impl<'a> Parser<'a> {
         let (conditions, start, outer, depth) = (&self.context.conditions, self.at, self.under, self.depth);
         let (mut pending, mut readings, mut declared) = (vec![outer], Vec::new(), Vec::new());
         while let Some(under) = pending.pop() {
-            self.budget.spend(10 + conditions.check()?)?;
+            self.budget.spend(READING_WORK + conditions.check()?)?;
             (self.at, self.under, self.depth) = (start, under, depth);
             let (locals, bodies) = (self.locals.len(), self.bodies.len());
             match parse(self) {
@@ -306,7 +313,7 @@ impl<'a> Parser<'a> {
 
     /// Whether `name` is known to be a type or known not to be one.
     pub fn is_type(&self, name: Name) -> Option<bool> {
-        self.budget.count(self.locals.len() / 4);
+        self.budget.count(self.locals.len() / LOCALS_A_UNIT);
         let local = self.locals.iter().rfind(|local| local.0 == name);
         local.map(|local| local.1).or_else(|| self.types.contains(&name).then_some(true))
     }

@@ -17,6 +17,12 @@ use super::tree::{Body, Conditional, Declarator, Initializer, Statement, Storage
 use crate::base::{Condition, Context, Halt, Name, Outcome, Refusal, Span, digest, word};
 use crate::preprocess::{Kind, Preprocessed, Token};
 
+/// The work of passing over a token that did not parse.
+const DEBRIS_WORK: usize = 4;
+
+/// How many of the preprocessor's events take the memory of one entry.
+const EVENTS_AN_ENTRY: usize = 4;
+
 /// A name at file scope, in its name space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Key {
@@ -127,7 +133,7 @@ impl Unit {
             after_space: true,
             is_spent: false,
         });
-        account.add(source.tokens.len() * size_of::<Token>() + source.history.len() * ENTRY_BYTES / 4);
+        account.add(source.tokens.len() * size_of::<Token>() + source.history.len() * ENTRY_BYTES / EVENTS_AN_ENTRY);
         let mut types = prelude.map(|prelude| prelude.types.borrow().clone()).unwrap_or_default();
         let (mut items, mut entries, mut records) =
             (Vec::new(), FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
@@ -324,7 +330,7 @@ impl Parser<'_> {
         while self.at + 1 < self.tokens.len() {
             let token = self.tokens[self.at];
             self.at += 1;
-            self.budget.spend(4)?;
+            self.budget.spend(DEBRIS_WORK)?;
             if self.has(self.under, self.at - 1) == Some(false) {
                 continue;
             }

@@ -12,6 +12,10 @@ use super::macros::{Macro, Macros, Meaning, Meanings};
 use super::test::{Tests, variants};
 use crate::base::{Condition, Context, Name, Setting, Span, word};
 
+/// The work of each, in the budget's units.
+const MEANING_WORK: usize = 20;
+const INCLUDE_WORK: usize = 1000;
+
 /// How deeply includes may nest. A cycle without guards gets here.
 const MAX_INCLUDE_DEPTH: usize = 200;
 
@@ -220,7 +224,7 @@ impl Preprocessor<'_> {
         let meaning = is_definition.then(|| Rc::new(Macro::parse(rest)));
         self.account.add(ENTRY_BYTES + size_of_val(rest));
         self.macros.set(name.name, (condition, meaning), &self.context.conditions);
-        self.budget.spend(20 * self.macros.meanings(name.name).len())?;
+        self.budget.spend(MEANING_WORK * self.macros.meanings(name.name).len())?;
         self.result.history.push((name.span, name.name, self.macros.digest(name.name)));
         Ok(())
     }
@@ -265,7 +269,7 @@ impl Preprocessor<'_> {
         })?;
         for (mut condition, spelled) in wanted {
             self.account.add(ENTRY_BYTES + spelled.len());
-            self.budget.spend(1000)?;
+            self.budget.spend(INCLUDE_WORK)?;
             let (name, is_quoted) = (spelled.trim_matches(['"', '<', '>']), spelled.starts_with('"'));
             let paths = self.headers.find(name, is_quoted, from);
             if paths.is_empty() {

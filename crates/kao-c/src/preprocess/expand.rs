@@ -10,6 +10,14 @@ use super::lexer::{Kind, TOKEN_BYTES, Token, first_token};
 use super::macros::{Macro, Macros};
 use crate::base::{Condition, Conditions, MAX_NESTING, Name, Names, Span, word};
 
+/// The work of each, in the budget's units.
+const TOKEN_WORK: usize = 4;
+const MEANING_WORK: usize = 4;
+
+/// The memory of each.
+const EXPANSION_BYTES: usize = 16;
+const CHARACTER_BYTES: usize = 4;
+
 /// A token, and the innermost of the macros within whose expansion it stands.
 #[derive(Clone, Copy)]
 struct Pending {
@@ -71,7 +79,7 @@ impl<'a> Expander<'a> {
             if stack.len() < unread {
                 // All that the last call needed on its way has been freed.
                 unread = stack.len();
-                self.account.set((output.len() - first) * TOKEN_BYTES + self.expansions.len() * 16);
+                self.account.set((output.len() - first) * TOKEN_BYTES + self.expansions.len() * EXPANSION_BYTES);
             }
         }
         Ok(())
@@ -102,7 +110,7 @@ impl<'a> Expander<'a> {
     /// The next token of `stack` that is not to be replaced.
     fn next(&mut self, stack: &mut Vec<Pending>) -> Work<Option<Pending>> {
         while let Some(mut pending) = stack.pop() {
-            self.budget.spend(4)?;
+            self.budget.spend(TOKEN_WORK)?;
             let token = pending.token;
             if self.in_test && token.name == word::DEFINED {
                 let operand = stack.iter_mut().rev().find(|later| later.token.name != word::OPEN);
@@ -112,7 +120,7 @@ impl<'a> Expander<'a> {
             if meanings.is_empty() || token.is_spent {
                 return Ok(Some(pending));
             }
-            self.budget.spend(4 * meanings.len() + self.conditions.check()?)?;
+            self.budget.spend(MEANING_WORK * meanings.len() + self.conditions.check()?)?;
             let applies = |meaning: &&_| {
                 let &(condition, ref definition) = *meaning;
                 let definition: &Option<_> = definition;
@@ -167,7 +175,7 @@ impl<'a> Expander<'a> {
         // The conditions of the brackets that are open within the call.
         let (mut arguments, mut has_opened, mut open) = (vec![Vec::new()], false, Vec::<Condition>::new());
         for index in (0..stack.len()).rev() {
-            self.budget.spend(4)?;
+            self.budget.spend(TOKEN_WORK)?;
             let Pending { token, within } = stack[index];
             let condition = self.conditions.and(under, token.condition);
             if condition == Condition::NEVER {
@@ -279,7 +287,7 @@ impl<'a> Expander<'a> {
             }
             let added = output.len().saturating_sub(start);
             self.account.add(added * PENDING_BYTES);
-            self.budget.spend(4 + 4 * added + parameters.len())?;
+            self.budget.spend(TOKEN_WORK + TOKEN_WORK * added + parameters.len())?;
             if !std::mem::take(&mut pasting) {
                 operand_start = start.min(output.len());
             } else if operand_start < start && added > 0 {
@@ -310,14 +318,14 @@ impl<'a> Expander<'a> {
                 text.extend((is_literal && matches!(byte, b'"' | b'\\')).then_some(b'\\'));
                 text.push(byte);
             }
-            self.budget.reserve(4 * text.len())?;
+            self.budget.reserve(CHARACTER_BYTES * text.len())?;
         }
         text.push(b'"');
         self.intern(&text)
     }
 
     fn intern(&mut self, text: &[u8]) -> Work<Name> {
-        self.budget.reserve(self.names.bytes() + 4 * text.len())?;
+        self.budget.reserve(self.names.bytes() + CHARACTER_BYTES * text.len())?;
         self.budget.spend(text.len())?;
         Ok(self.names.intern(text))
     }

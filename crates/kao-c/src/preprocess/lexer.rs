@@ -4,6 +4,9 @@ use kao_engine::base::{Account, Budget, Work};
 
 use crate::base::{Condition, Name, Names, Span};
 
+/// The work of one token.
+const TOKEN_WORK: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Word,
@@ -147,7 +150,7 @@ pub(super) fn tokens(
                 let condition = Condition::ALWAYS;
                 tokens.push(Token { name, condition, span, kind, starts_line, after_space, is_spent: false });
                 account.add(TOKEN_BYTES + names.bytes() - before);
-                budget.spend(8)?;
+                budget.spend(TOKEN_WORK)?;
                 (starts_line, after_space) = (false, false);
                 at += length;
                 continue;

@@ -7,6 +7,9 @@ use super::literal;
 use super::macros::Macros;
 use crate::base::{Condition, Conditions, MAX_NESTING, Name, Names, Setting, digest, word};
 
+/// The work of one token.
+const TOKEN_WORK: usize = 10;
+
 /// A test with more readings than this that cannot be worked out, or with a larger diagram, is one unknown.
 const MAX_OPAQUE_READINGS: usize = 3;
 const MAX_NODES: usize = 1000;
@@ -58,7 +61,7 @@ pub(super) fn variants(
 ) -> Work<()> {
     let mut pending = vec![under];
     while let Some(under) = pending.pop() {
-        budget.spend(10 * tokens.len() + conditions.check()?)?;
+        budget.spend(TOKEN_WORK * tokens.len() + conditions.check()?)?;
         if let Some(open) = tokens.iter().find(|token| conditions.decide(under, token.condition).is_none()) {
             pending.extend([conditions.without(under, open.condition), conditions.and(under, open.condition)]);
         } else {

@@ -11,6 +11,11 @@ use super::reasoner::Reasoner;
 use super::step::Knowledge;
 use crate::values::{Operator, Sort, Symbol, Term, Terms};
 
+/// The work of each, in the budget's units.
+const TERM_WORK: usize = 10;
+const KNOWLEDGE_WORK: usize = 50;
+const CANDIDATE_WORK: usize = 200;
+
 /// The most facts that are kept at a pair of places.
 const MAX_FACTS: usize = 96;
 
@@ -42,11 +47,11 @@ fn replaced(terms: &mut Terms, term: Term, substitution: &Substitution) -> Term 
 pub(super) fn prune(known: &mut Knowledge, reasoner: &Reasoner) {
     let (terms, mut live) = (&*reasoner.terms, FxHashSet::default());
     terms.visit(&known.values, |term| live.insert(term));
-    reasoner.budget.count(10 * live.len());
+    reasoner.budget.count(TERM_WORK * live.len());
     known.facts.retain(|&fact| {
         let mut is_live = true;
         terms.visit(&[fact], |term| {
-            reasoner.budget.count(10);
+            reasoner.budget.count(TERM_WORK);
             is_live &= live.contains(&term) || !matches!(terms.operator(term), Operator::Symbol(Symbol::Fresh(_)));
             is_live && !live.contains(&term)
         });
@@ -71,7 +76,7 @@ impl Invariant {
     pub fn of(arrivals: &[&Knowledge], reasoner: &mut Reasoner) -> Invariant {
         let mut known = arrivals[0].clone();
         for arrival in &arrivals[1..] {
-            reasoner.budget.count(50 * (known.values.len() + known.facts.len()));
+            reasoner.budget.count(KNOWLEDGE_WORK * (known.values.len() + known.facts.len()));
             known = either(&known, arrival, reasoner.terms);
             prune(&mut known, reasoner);
         }
@@ -91,7 +96,7 @@ impl Invariant {
             self.owners.iter().map(|&(unknown, position)| (unknown, arrival.values[position])).collect();
         let mut classes = Vec::<Class>::new();
         for (position, (&before, &now)) in self.known.values.iter().zip(&arrival.values).enumerate() {
-            reasoner.budget.spend(50 + classes.len())?;
+            reasoner.budget.spend(KNOWLEDGE_WORK + classes.len())?;
             let expected = replaced(reasoner.terms, before, &to_arrival);
             let (fits, was_class) = (reasoner.same(expected, now), to_arrival.contains_key(&before));
             if reasoner.implies(&arrival.facts, fits, is_thorough || was_class)? {
@@ -124,7 +129,7 @@ impl Invariant {
         }
         let (mut facts, mut seen) = (Vec::new(), FxHashSet::from_iter([Term::TRUE]));
         for fact in candidates.into_iter().filter(|&fact| seen.insert(fact)) {
-            reasoner.budget.spend(200)?;
+            reasoner.budget.spend(CANDIDATE_WORK)?;
             let (before, now) =
                 (replaced(reasoner.terms, fact, &to_before), replaced(reasoner.terms, fact, &to_arrival));
             if reasoner.implies(&arrival.facts, now, is_thorough)?

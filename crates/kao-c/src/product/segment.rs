@@ -11,6 +11,20 @@ use crate::base::digest;
 use crate::program::{Access, Action, END, Flow, MEMORY, Program, Reading, Variable, WORLD};
 use crate::values::{Object, Sort, Symbol, Term, Terms};
 
+/// The work of each, in the budget's units.
+const MOVE_WORK: usize = 30;
+const VALUE_WORK: usize = 4;
+const CHOICE_WORK: usize = 20;
+const ARM_WORK: usize = 20;
+
+/// The memory of each.
+const NEED_BYTES: usize = 200;
+const PART_BYTES: usize = 4;
+
+/// How many are passed over in a unit of work.
+const PAIRS_A_UNIT: usize = 8;
+const PATH_PARTS_A_UNIT: usize = 4;
+
 /// In a witness, an access below this address faults.
 pub(crate) const LOWEST_ADDRESS: u64 = 1 << 12;
 
@@ -99,14 +113,14 @@ impl Segment<'_> {
         let mut moves = vec![(start, walker)];
         loop {
             while let Some((index, mut walker)) = moves.pop() {
-                self.budget.spend(30)?;
+                self.budget.spend(MOVE_WORK)?;
                 let is_start = std::mem::take(&mut goes_on);
                 if self.flow.live[index].is_none() || is_start {
                     self.advance(index, walker, &mut moves)?;
                     continue;
                 }
                 let live = self.flow.live_at(index);
-                self.budget.spend(4 * walker.values.len() + walker.path.len())?;
+                self.budget.spend(VALUE_WORK * walker.values.len() + walker.path.len())?;
                 walker.values.retain(|variable, _| live.binary_search(variable).is_ok());
                 let (places, key) =
                     if self.flow.is_stop[index] { (&mut exits, index) } else { (&mut pending, self.flow.rank[index]) };
@@ -117,7 +131,8 @@ impl Segment<'_> {
                 places.insert(key, (index, merged));
             }
             let Some((_, (index, walker))) = pending.pop_first() else { return Ok(exits.into_values().collect()) };
-            self.budget.reserve(self.terms.bytes() + self.log.needs.len() * (200 + 4 * walker.path.len()))?;
+            self.budget
+                .reserve(self.terms.bytes() + self.log.needs.len() * (NEED_BYTES + PART_BYTES * walker.path.len()))?;
             self.advance(index, walker, &mut moves)?;
         }
     }
@@ -125,7 +140,7 @@ impl Segment<'_> {
     fn merge(&mut self, first: Walker, second: Walker, live: &[Variable]) -> Walker {
         let shared = first.path.iter().zip(&second.path).take_while(|(one, other)| one == other).count();
         let (rest, others) = (&first.path[shared..], &second.path[shared..]);
-        self.budget.count(rest.len() * others.len() / 8 + 20 * live.len());
+        self.budget.count(rest.len() * others.len() / PAIRS_A_UNIT + CHOICE_WORK * live.len());
         let (common, own): (Vec<_>, Vec<_>) = rest.iter().partition(|part| others.contains(part));
         let its_own: Vec<_> = others.iter().copied().filter(|part| !common.contains(part)).collect();
         let (test, other_test) = (self.terms.all(&own), self.terms.all(&its_own));
@@ -147,7 +162,7 @@ impl Segment<'_> {
     fn simplified(&mut self, walker: &Walker, test: Term) -> Term {
         let (inner, holds) = self.terms.literal(test);
         let mut parts = self.terms.conjuncts(inner);
-        self.budget.count(parts.len() * walker.path.len() / 4);
+        self.budget.count(parts.len() * walker.path.len() / PATH_PARTS_A_UNIT);
         let is_known = |part: Term| self.facts.contains(&part) || walker.path.contains(&part);
         let is_denied = parts.iter().chain([&inner]).any(|&part| is_known(self.terms.not(part)));
         parts.retain(|&part| !is_known(part));
@@ -205,7 +220,7 @@ impl Segment<'_> {
                 let tests: Vec<_> = arms.iter().map(|arm| walker.evaluate(self.terms, arm.test)).collect();
                 let mut rest = Vec::new();
                 for (arm, &test) in arms.iter().zip(&tests) {
-                    self.budget.spend(20 + 4 * walker.values.len() + walker.path.len())?;
+                    self.budget.spend(ARM_WORK + VALUE_WORK * walker.values.len() + walker.path.len())?;
                     let test = self.simplified(&walker, test);
                     if test != Term::FALSE {
                         let mut taken = walker.clone();
@@ -218,7 +233,7 @@ impl Segment<'_> {
                 if rest.contains(&Term::FALSE) {
                     return Ok(());
                 }
-                self.budget.spend(rest.len() * rest.len() / 8)?;
+                self.budget.spend(rest.len() * rest.len() / PAIRS_A_UNIT)?;
                 rest.into_iter().for_each(|test| walker.assume(self.terms, test));
             }
         }

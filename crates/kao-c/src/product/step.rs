@@ -11,6 +11,12 @@ use crate::program::{Action, END, Flow, MEMORY, Program, WORLD};
 use crate::solve::Answer;
 use crate::values::{Sort, Term, Terms};
 
+/// The work of one fact.
+const FACT_WORK: usize = 10;
+
+/// How many path parts are passed over in a unit of work.
+const PATH_PARTS_A_UNIT: usize = 4;
+
 /// How often one version may go round a loop while the other waits at an event.
 /// A round that a test decides counts for more than one that is sure to happen.
 const MAX_ROUNDS: usize = 12;
@@ -457,7 +463,9 @@ impl<'a> Product<'a> {
             outcome = Some((memory, results.iter().find(|result| result.0.0 == 0).map(|result| *result.1)));
         }
         let mut facts = step.facts.clone();
-        self.reasoner.budget.spend(10 * (facts.len() + step.logs[0].needs.len()) + path.len() * path.len() / 4)?;
+        self.reasoner.budget.spend(
+            FACT_WORK * (facts.len() + step.logs[0].needs.len()) + path.len() * path.len() / PATH_PARTS_A_UNIT,
+        )?;
         for need in step.logs[0].needs.iter().filter(|need| need.path.iter().all(|part| path.contains(part))) {
             facts.extend(need.ways.iter().chain([&need.implied]));
         }

@@ -7,6 +7,9 @@ use super::node::{Action, END, Program};
 use crate::base::Span;
 use crate::values::{Term, Terms};
 
+/// The work of one step.
+const STEP_WORK: usize = 20;
+
 /// How many nodes after an assignment are looked at.
 const MAX_STEPS: usize = 40;
 
@@ -49,7 +52,7 @@ pub(crate) fn thread_flags(program: &mut Program, terms: &mut Terms, budget: &Bu
         if !matches!(program.nodes[start].action, Action::Assign(_, value) if terms.as_constant(value).is_some()) {
             continue;
         }
-        budget.spend(20 * MAX_STEPS)?;
+        budget.spend(STEP_WORK * MAX_STEPS)?;
         let Some((target, assignments)) = destination(program, start, terms) else { continue };
         let mut last = start;
         for action in assignments {

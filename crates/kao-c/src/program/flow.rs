@@ -5,6 +5,9 @@ use kao_engine::base::{Account, Budget, Work};
 use super::node::{Action, END, MEMORY, Program, Variable, WORLD};
 use crate::values::{Operator, Terms};
 
+/// The work of one node.
+const NODE_WORK: usize = 50;
+
 pub(crate) struct Flow {
     /// The events, and a node of each cycle that has no event.
     pub is_stop: Vec<bool>,
@@ -72,7 +75,7 @@ impl Flow {
     ) -> Work<()> {
         let mut uses = vec![Vec::new(); program.sorts.len()];
         for (index, node) in program.nodes.iter().enumerate().filter(|(_, node)| node.action != Action::Skip) {
-            budget.spend(50)?;
+            budget.spend(NODE_WORK)?;
             for variable in terms.variables(&node.action.terms()) {
                 let Operator::Variable(variable) = terms.operator(variable) else { continue };
                 uses[variable as usize].push(index);

@@ -15,6 +15,10 @@ use super::node::{Action, MEMORY, Program, Variable};
 use crate::base::Span;
 use crate::values::{Cell, Object, Sort, Term, Terms};
 
+/// The work of each, in the budget's units.
+const NODE_WORK: usize = 30;
+const VISIT_WORK: usize = 10;
+
 /// How a local is used.
 #[derive(Clone, Default)]
 struct Uses {
@@ -31,7 +35,7 @@ fn local_of(terms: &Terms, address: Term) -> Option<u32> {
 fn uses(program: &Program, terms: &Terms, budget: &Budget) -> Work<Vec<Uses>> {
     let mut uses = vec![Uses::default(); program.locals.len()];
     for (index, node) in program.nodes.iter().enumerate() {
-        budget.spend(30)?;
+        budget.spend(NODE_WORK)?;
         let mut values = node.action.terms();
         if let Action::Declare(local, _) = node.action {
             uses[local as usize].declarations.push(index);
@@ -109,7 +113,7 @@ fn propagate(program: &mut Program, terms: &mut Terms, budget: &Budget) -> Work<
     // The second pass is for uses that stand before the assignment.
     for collects in [true, false] {
         for node in &mut program.nodes {
-            budget.spend(30)?;
+            budget.spend(NODE_WORK)?;
             for term in node.action.terms_mut().into_iter().filter(|_| !known.is_empty()) {
                 *term = terms.substitute(*term, |_, variable, _| known.get(&variable).copied());
             }
@@ -131,7 +135,7 @@ fn propagate(program: &mut Program, terms: &mut Terms, budget: &Budget) -> Work<
 fn keep_private(program: &mut Program, terms: &mut Terms, uses: &Uses, budget: &Budget) -> Work<()> {
     let (mut escaped, mut pending) = (FxHashSet::default(), uses.escapes.clone());
     while let Some(index) = pending.pop() {
-        budget.spend(10)?;
+        budget.spend(VISIT_WORK)?;
         if !uses.declarations.contains(&index) && escaped.insert(index) {
             pending.extend(program.nodes[index].successors());
         }

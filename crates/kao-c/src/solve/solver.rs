@@ -13,6 +13,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuits::{self, Word};
 use crate::values::{Operator, Sort, Term, Terms, evaluate};
 
+/// The work of each, in the budget's units.
+const VISIT_WORK: usize = 10;
+const OPERAND_WORK: usize = 100;
+const WORD_WORK: usize = 20;
+
+/// The memory of a word beside its bits, in slots of a table.
+const SLOTS_A_WORD: usize = 8;
+
 /// The work after which one question is given up.
 const QUESTION_WORK: u64 = 40_000_000;
 
@@ -77,7 +85,7 @@ impl<'b> Solver<'b> {
         let mut assumptions = facts.iter().map(|&fact| Ok(self.word(terms, fact)?[0])).collect::<Work<Vec<_>>>()?;
         let (mut pending, mut seen, mut applications) = (facts.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
-            self.budget.spend(10)?;
+            self.budget.spend(VISIT_WORK)?;
             if !seen.insert(term) {
                 continue;
             } else if let Some(&alias) = self.aliases.get(&term) {
@@ -117,7 +125,7 @@ impl<'b> Solver<'b> {
         let (mut first_with, mut laws) = (FxHashMap::default(), Vec::new());
         for &term in applications {
             let operands = terms.operands(term);
-            self.budget.spend(100 * operands.len())?;
+            self.budget.spend(OPERAND_WORK * operands.len())?;
             let mut values: Vec<_> =
                 operands.iter().map(|&operand| (terms.sort(operand), self.read(operand, atom), operand)).collect();
             if terms.operator(term) == Operator::Product {
@@ -168,7 +176,7 @@ impl<'b> Solver<'b> {
     fn word(&mut self, terms: &mut Terms, root: Term) -> Work<Rc<[Guard]>> {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
-            self.budget.spend(20)?;
+            self.budget.spend(WORD_WORK)?;
             if self.words.contains_key(&term) {
                 pending.pop();
                 continue;
@@ -181,7 +189,7 @@ impl<'b> Solver<'b> {
             if pending.len() == height {
                 let word =
                     alias.map(|alias| self.words[&alias].clone()).unwrap_or_else(|| self.translate(terms, term).into());
-                self.account.add(size_of_val(&*word) + 8 * size_of::<(Term, Rc<[Guard]>)>());
+                self.account.add(size_of_val(&*word) + SLOTS_A_WORD * size_of::<(Term, Rc<[Guard]>)>());
                 self.words.insert(term, word);
             }
         }

@@ -12,6 +12,9 @@ use crate::program::{Action, MEMORY, Program};
 use crate::solve::Model;
 use crate::values::{Object, Operator, Term};
 
+/// The work of one node.
+const NODE_WORK: usize = 20;
+
 /// The most steps of the product that are tried.
 const MAX_STEPS: usize = 200;
 
@@ -117,7 +120,7 @@ fn run(programs: &[Program; 2], history: &History, model: Model, reasoner: &mut 
             machines.iter_mut().for_each(|machine| machine.resume(result.unwrap_or(0)));
         }
         let endings = machines.each_mut().map(|machine| machine.run(&mut inputs));
-        inputs.reasoner.budget.spend(20 * (machines[0].passed.len() + machines[1].passed.len()))?;
+        inputs.reasoner.budget.spend(NODE_WORK * (machines[0].passed.len() + machines[1].passed.len()))?;
         let [Some(old @ (Ending::Call(_) | Ending::Return(_))), Some(new)] = endings else { break };
         let (endings, mut byte) = ([old, new], None);
         if endings[0] == endings[1] && are_of_one_kind(&machines) {

@@ -8,6 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::budget::{Budget, Work};
 
+/// The work of one slot.
+const SLOT_WORK: usize = 16;
+
 /// The memory of a slot with its name, in all the tables that have a row for it.
 const SLOT_BYTES: usize = 160;
 
@@ -78,7 +81,7 @@ impl Slots {
                 Some(length) => slots.all.extend((0..length).map(|at| slot(&format!("{text}[{at}]"), Some(at)))),
                 None => slots.all.push(slot(text, None)),
             }
-            budget.spend(16 * (slots.all.len() - first))?;
+            budget.spend(SLOT_WORK * (slots.all.len() - first))?;
             budget.reserve(slots.all.len() * SLOT_BYTES)?;
             slots.of_name.insert(name, first..slots.all.len());
         }

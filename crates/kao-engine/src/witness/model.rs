@@ -6,6 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::replay::{Event, Truth};
 use crate::base::{Budget, Stop, Trace, Work, own_first, smaller_sides};
 
+/// The work of each, in the budget's units.
+const PART_WORK: usize = 10;
+const LETTER_WORK: usize = 4;
+
+/// How many cells are passed over in a unit of work.
+const CELLS_A_UNIT: usize = 4;
+
 /// A set of states is one machine word.
 pub(crate) const MAX_STATES: usize = u64::BITS as usize;
 
@@ -96,7 +103,9 @@ impl Evaluation {
         let (mut values, empty) = (FxHashMap::<TermId, Matrix>::default(), Matrix::new(states, []));
         for term in subterms {
             let parts = terms.parts(term).iter().map(|part| &values[part]);
-            budget.spend((1 + parts.len()) * (10 + states * states / 4) + 4 * letters.len())?;
+            budget.spend(
+                (1 + parts.len()) * (PART_WORK + states * states / CELLS_A_UNIT) + LETTER_WORK * letters.len(),
+            )?;
             let value = match terms.node(term) {
                 Node::Zero | Node::Choice(_) => parts.fold(empty.clone(), |any, part| any.union(part)),
                 Node::One | Node::Sequence(_) => parts.fold(Matrix::identity(states), |all, part| all.then(part)),
@@ -134,7 +143,7 @@ impl Evaluation {
     fn origins(&self, goal: u64, budget: &Budget) -> Work<Vec<u64>> {
         let (mut sets, mut seen, mut next) = (vec![goal], FxHashSet::from_iter([goal]), 0);
         while let Some(&set) = sets.get(next) {
-            budget.spend(self.letters.len() * MAX_STATES / 4)?;
+            budget.spend(self.letters.len() * MAX_STATES / CELLS_A_UNIT)?;
             budget.reserve(sets.len() * SET_BYTES)?;
             sets.extend(self.letters.iter().map(|letter| letter.1.before(set)).filter(|&set| seen.insert(set)));
             next += 1;

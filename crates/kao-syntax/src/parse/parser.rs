@@ -9,6 +9,9 @@ use crate::{
     Theory, spell_name,
 };
 
+/// Room is made at first for a term in so many bytes of text.
+const TEXT_BYTES_A_TERM: usize = 32;
+
 /// The largest text whose places are kept. A larger one was not written by a person.
 const MAX_PLACED_BYTES: usize = 4 << 20;
 
@@ -52,7 +55,7 @@ impl<'a> Parser<'a> {
     pub fn new(text: &'a str, dialect: Dialect, options: &Options) -> Self {
         let places = Places::new((1..=MAX_PLACED_BYTES).contains(&text.len()));
         let mut document = Document { places, ..Document::default() };
-        document.terms.reserve((text.len() / 32).min(1 << 16));
+        document.terms.reserve((text.len() / TEXT_BYTES_A_TERM).min(1 << 16));
         Parser {
             lexer: Lexer::new(text, 0, dialect),
             document,

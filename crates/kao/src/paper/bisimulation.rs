@@ -11,6 +11,9 @@ use kao_syntax::{Relation, TermId, Theory};
 use super::workbench::{Workbench, construct};
 use crate::model::{Claim, Error, Term};
 
+/// The work of one premise.
+const PREMISE_WORK: usize = 4;
+
 /// The result of [`Checker::bisimulation`](crate::Checker::bisimulation).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -54,7 +57,7 @@ fn follows(bench: &Workbench, rules: &[(Set, Set)], small: &Set, large: &Set) ->
     while !small.is_subset(&saturated) {
         let before = saturated.len();
         for (conclusion, premise) in rules {
-            bench.guards.budget.spend(4 + premise.len())?;
+            bench.guards.budget.spend(PREMISE_WORK + premise.len())?;
             if premise.is_subset(&saturated) {
                 saturated.extend(conclusion);
             }

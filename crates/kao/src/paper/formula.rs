@@ -11,6 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::workbench::Workbench;
 
+/// The work of each, in the budget's units.
+const GATE_WORK: usize = 10;
+const INPUT_WORK: usize = 4;
+
 const MAX_CUBES: usize = 24;
 
 /// The work for one cover. Beyond it the guard is shown as it was built.
@@ -71,7 +75,7 @@ impl Workbench<'_> {
                 .iter()
                 .map(|input| input.negate_if(guard.is_negated()))
                 .collect();
-            self.guards.budget.spend(10 + 4 * inputs.len())?;
+            self.guards.budget.spend(GATE_WORK + INPUT_WORK * inputs.len())?;
             let height = pending.len();
             pending.extend(inputs.iter().filter(|input| !known.contains_key(input)));
             if pending.len() > height {

@@ -13,6 +13,10 @@ use rustc_hash::FxHashMap;
 use super::determinise::Draft;
 use super::workbench::Workbench;
 
+/// The work of each, in the budget's units.
+const STATE_WORK: usize = 40;
+const EDGE_WORK: usize = 20;
+
 /// One guard for each Boolean function, so that equivalence is equality.
 #[derive(Default)]
 struct Canon {
@@ -45,7 +49,7 @@ pub(super) fn minimise(bench: &mut Workbench, mut drafts: Vec<Draft>) -> Work<Ve
         let mut signatures: FxHashMap<_, usize> = FxHashMap::default();
         let (mut next, mut quotient) = (Vec::new(), Vec::new());
         for (state, draft) in drafts.iter().enumerate() {
-            bench.guards.budget.spend(40 + 20 * draft.edges.len())?;
+            bench.guards.budget.spend(STATE_WORK + EDGE_WORK * draft.edges.len())?;
             let mut moves: BTreeMap<(Option<NameId>, usize), Guard> = BTreeMap::new();
             for &(action, guard, target) in &draft.edges {
                 let all = moves.entry((action, blocks[target])).or_insert(Guard::FALSE);

@@ -10,6 +10,9 @@ use rustc_hash::FxHashSet;
 use super::workbench::Workbench;
 use crate::model::Error;
 
+/// The work of one summand.
+const SUMMAND_WORK: usize = 4;
+
 /// The most symbols in a result. Shared subterms can make its text far longer than its memory.
 const MAX_SYMBOLS: usize = 5_000_000;
 
@@ -77,7 +80,7 @@ impl Workbench<'_> {
     }
 
     fn flat_sum(&mut self, mut summands: Vec<TermId>, labels: Labels) -> Work<TermId> {
-        self.guards.budget.spend(4 * summands.len())?;
+        self.guards.budget.spend(SUMMAND_WORK * summands.len())?;
         let mut seen = FxHashSet::default();
         summands.retain(|&summand| seen.insert(summand));
         let propositions: Vec<_> =

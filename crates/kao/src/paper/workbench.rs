@@ -13,6 +13,14 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Error, Lowered, Source, Term};
 
+/// The work of each, in the budget's units.
+const TERM_WORK: usize = 10;
+const SEQUENCE_WORK: usize = 8;
+const FACTOR_WORK: usize = 4;
+
+/// The memory of one factor.
+const FACTOR_BYTES: usize = 64;
+
 /// The memory of one thing that a construction keeps.
 const RESULT_BYTES: usize = 32;
 
@@ -142,7 +150,7 @@ impl<'b> Workbench<'b> {
     pub fn keep(&mut self, count: usize) -> Work<()> {
         self.results += RESULT_BYTES * count;
         self.account.set(self.terms.bytes() + self.results);
-        self.guards.budget.spend(10 + 10 * count)
+        self.guards.budget.spend(TERM_WORK + TERM_WORK * count)
     }
 
     /// The value on `root` of the function that `rule` defines by recursion, which costs no stack.
@@ -178,7 +186,7 @@ impl<'b> Workbench<'b> {
             Node::Sequence(_) | Node::Power(..) => {
                 let (mut factors, mut pending) = (Vec::new(), vec![(term, 1)]);
                 while let Some((factor, times)) = pending.pop() {
-                    self.guards.budget.reserve(factors.len() * 64)?;
+                    self.guards.budget.reserve(factors.len() * FACTOR_BYTES)?;
                     self.guards.budget.spend(2)?;
                     pending.extend((times > 1).then(|| (factor, times - 1)));
                     match self.terms.node(factor) {
@@ -240,7 +248,7 @@ impl<'b> Workbench<'b> {
         }
         let factors = self.factors(first, usize::MAX);
         self.keep(1)?;
-        self.guards.budget.spend(8 * factors.len())?;
+        self.guards.budget.spend(SEQUENCE_WORK * factors.len())?;
         Ok(factors.into_iter().rfold(rest, |rest, factor| self.terms.sequence(&[factor, rest])))
     }
 
@@ -273,7 +281,7 @@ impl<'b> Workbench<'b> {
         let factors = self.factors(term, limit).into_iter().map(|factor| self.define(&mut flat, factor, rule));
         let factors = factors.collect::<Work<Vec<_>>>()?;
         self.flat = flat;
-        self.guards.budget.spend(4 * factors.len())?;
+        self.guards.budget.spend(FACTOR_WORK * factors.len())?;
         Ok(self.terms.sequence(&factors))
     }
 

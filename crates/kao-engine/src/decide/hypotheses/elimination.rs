@@ -16,6 +16,15 @@ use rustc_hash::FxHashMap;
 use crate::base::{Budget, Work};
 use crate::decide::job::Job;
 
+/// The work of each, in the budget's units.
+const COPY_WORK: usize = 20;
+const SUBSTITUTION_WORK: usize = 10;
+const SPLIT_WORK: usize = 4;
+const TEST_WORK: usize = 10;
+
+/// The memory of one factor.
+const FACTOR_BYTES: usize = 32;
+
 /// A claim with as many of its hypotheses eliminated as have an exact form.
 pub struct Eliminated {
     /// The arena of the terms below.
@@ -47,7 +56,7 @@ pub fn eliminate(job: Job, hypotheses: &[Claim]) -> Work<Eliminated> {
     let (has_tests, budget, mut terms) = (job.theory.has_tests(), job.effort.budget, Terms::default());
     let parts = [job.claim].into_iter().chain(hypotheses.iter().copied());
     let mut sides = terms.import(job.terms, &parts.flat_map(|part| [part.left, part.right]).collect::<Vec<_>>());
-    budget.spend(20 * terms.count())?;
+    budget.spend(COPY_WORK * terms.count())?;
     let mut work = Elimination { terms, has_tests, budget, zeros: Vec::new(), idle: Vec::new() };
     let (mut origins, mut rewriting, mut unused) = (Vec::new(), Vec::new(), Vec::new());
     let places =
@@ -102,7 +111,7 @@ impl Elimination<'_> {
     }
 
     fn substitute(&mut self, roots: &[TermId], old: TermId, new: TermId) -> Work<Vec<TermId>> {
-        self.budget.spend(10 * self.terms.count())?;
+        self.budget.spend(SUBSTITUTION_WORK * self.terms.count())?;
         self.budget.reserve(2 * self.terms.bytes()).map(|()| self.terms.substitute(roots, old, new))
     }
 
@@ -155,8 +164,8 @@ impl Elimination<'_> {
     fn split(&mut self, term: TermId) -> Work<Split> {
         let (mut factors, mut pending) = (Vec::new(), vec![term]);
         while let Some(term) = pending.pop() {
-            self.budget.spend(4)?;
-            self.budget.reserve(factors.len() * 32)?;
+            self.budget.spend(SPLIT_WORK)?;
+            self.budget.reserve(factors.len() * FACTOR_BYTES)?;
             match self.terms.node(term) {
                 Node::Sequence(parts) => pending.extend(parts.iter().rev()),
                 Node::One => {}
@@ -173,7 +182,7 @@ impl Elimination<'_> {
     fn as_test(&mut self, term: TermId) -> Work<Option<TermId>> {
         let mut tests: FxHashMap<TermId, TermId> = FxHashMap::default();
         for part in self.terms.subterms(&[term]) {
-            self.budget.spend(10)?;
+            self.budget.spend(TEST_WORK)?;
             let operator = match self.terms.node(part) {
                 _ if self.terms.is_proposition(part) => continue,
                 Node::Zero | Node::Choice(_) => Operator::Or,

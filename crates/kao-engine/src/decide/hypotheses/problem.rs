@@ -5,6 +5,9 @@ use kao_syntax::{Claim, TermId, Terms, Theory};
 use crate::base::Work;
 use crate::decide::job::Job;
 
+/// The work of copying one term.
+const COPY_WORK: usize = 20;
+
 pub(crate) struct Problem {
     pub terms: Terms,
     pub claim: Claim,
@@ -28,7 +31,7 @@ impl Problem {
         for (claim, both) in [&mut problem.claim].into_iter().chain(&mut problem.hypotheses).zip(sides.chunks(2)) {
             (claim.left, claim.right) = (both[0], both[1]);
         }
-        job.effort.budget.spend(20 * problem.terms.count()).map(|()| problem)
+        job.effort.budget.spend(COPY_WORK * problem.terms.count()).map(|()| problem)
     }
 
     /// The two sides of the claim, and then of each hypothesis.

@@ -11,6 +11,9 @@ use crate::base::{Budget, Work, own_first, smaller_sides};
 use crate::decide::job::Job;
 use crate::decide::plain::decide_plain;
 
+/// The work of one rewrite.
+const REWRITE_WORK: usize = 20;
+
 /// How often the larger side gains, and the most forms of the smaller side that are tried.
 const ROUNDS: usize = 3;
 const MAX_FORMS: usize = 24;
@@ -68,7 +71,7 @@ fn rewrite(terms: &mut Terms, root: TermId, [old, new]: [TermId; 2], keep: Keep,
     let mut images: FxHashMap<TermId, TermId> = FxHashMap::default();
     for term in terms.subterms(&[root]) {
         let (operator, parts) = (terms.operator(term), terms.parts(term).to_vec());
-        budget.spend(20 + parts.len() * parts.len())?;
+        budget.spend(REWRITE_WORK + parts.len() * parts.len())?;
         budget.reserve(2 * terms.bytes())?;
         let inner: Vec<TermId> = parts.iter().map(|part| images[part]).collect();
         let mut forms = match operator {

@@ -10,6 +10,10 @@ use super::layout::{Layout, SlotId};
 use super::program::{Edge, LocationId, MAIN, Operation, Program};
 use crate::base::{Budget, Work};
 
+/// The work of each, in the budget's units.
+const EDGE_WORK: usize = 8;
+const WORD_WORK: usize = 8;
+
 /// A program with more words than this in its masks goes without the analysis.
 const MAX_WORDS: usize = 1 << 23;
 
@@ -102,7 +106,7 @@ impl Analysis<'_> {
     }
 
     fn access(&self, edge: &Edge) -> Work<Access> {
-        self.budget.spend(8 + 2 * self.program.width + edge.cost as usize)?;
+        self.budget.spend(EDGE_WORK + 2 * self.program.width + edge.cost as usize)?;
         let (mut reads, mut writes) = (vec![0; self.program.width], vec![0; self.program.width]);
         let (target, value) = match edge.operation {
             Operation::Test(condition) | Operation::Assert(condition) => (None, Some(condition)),
@@ -134,7 +138,7 @@ impl Analysis<'_> {
                 }
             }
             for group in &program.groups {
-                self.budget.spend(8 * group.threads.len() * program.width)?;
+                self.budget.spend(WORD_WORK * group.threads.len() * program.width)?;
                 let forwards: Vec<u32> = group.threads.clone().collect();
                 for order in [forwards.iter().rev().copied().collect(), forwards] {
                     let mut so_far = Masks { width: program.width, words: beside.of(group.parent).to_vec() };

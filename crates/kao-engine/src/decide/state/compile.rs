@@ -8,6 +8,14 @@ use super::layout::{Field, Layout};
 use super::program::{Edge, EdgeId, Group, GroupId, Location, LocationId, MAIN, Operation, Program, Thread, ThreadId};
 use crate::base::{Budget, Marks, Stop, Work, deeper};
 
+/// The work of each, in the budget's units.
+const POINT_WORK: usize = 20;
+const TERM_WORK: usize = 10;
+const STEP_WORK: usize = 4;
+
+/// The frames of the interpreter's stack that a group of threads takes.
+const FRAMES_A_GROUP: usize = 7;
+
 /// The memory of a point of Thompson's construction.
 const POINT_BYTES: usize = 256;
 
@@ -99,7 +107,7 @@ impl Compiler<'_> {
     }
 
     fn point(&mut self) -> Work<usize> {
-        self.budget.spend(20)?;
+        self.budget.spend(POINT_WORK)?;
         self.budget.reserve(self.points.len() * POINT_BYTES + self.program.bytes())?;
         self.points.push(Point::default());
         Ok(self.points.len() - 1)
@@ -115,7 +123,7 @@ impl Compiler<'_> {
         pending: &mut Vec<(TermId, usize, usize)>,
     ) -> Work<()> {
         let (terms, layout) = (self.terms, self.layout);
-        self.budget.spend(10)?;
+        self.budget.spend(TERM_WORK)?;
         self.budget
             .reserve((pending.len() + self.points[from].steps.len() + self.points[from].skips.len()) * POINT_BYTES)?;
         let expressions = &mut self.program.expressions;
@@ -193,8 +201,7 @@ impl Compiler<'_> {
         let (group, first) = (self.program.groups.len() as GroupId, self.program.threads.len() as ThreadId);
         let (is_atomic, threads) = (parts.len() == 1, first..first + parts.len() as ThreadId);
         self.program.groups.push(Group { parent, threads, is_atomic, has_atomic: false, after: to as LocationId });
-        // The interpreter takes several frames of the stack for each.
-        let depth = deeper(self.bodies[parent as usize].1 + 7)?;
+        let depth = deeper(self.bodies[parent as usize].1 + FRAMES_A_GROUP)?;
         parts.iter().for_each(|&part| self.add_thread(part, Some(group), depth));
         let inside = self.point()?;
         self.points[inside].inside = Some(group);
@@ -238,7 +245,7 @@ impl Compiler<'_> {
             seen.reset(self.points.len());
             seen.insert(point);
             while let Some(next) = pending.pop() {
-                self.budget.spend(4 + 4 * self.points[next].steps.len())?;
+                self.budget.spend(STEP_WORK + STEP_WORK * self.points[next].steps.len())?;
                 for &step in &self.points[next].steps {
                     let target = number(self.resolved(step.target as usize)?, &mut order);
                     self.program.edges.push(Edge { target, ..step });

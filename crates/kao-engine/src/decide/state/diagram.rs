@@ -6,6 +6,12 @@ use super::layout::{Code, SlotId, UNDECIDED, code_in};
 use super::tables::{EMPTY, ListId, Lists};
 use crate::base::{Account, Budget, Work, deeper};
 
+/// The work of one node.
+const NODE_WORK: usize = 20;
+
+/// The memory of one result.
+const RESULT_BYTES: usize = 40;
+
 /// A set of values. Equal sets have equal numbers.
 pub(super) type Diagram = ListId;
 pub(super) const NONE: Diagram = EMPTY;
@@ -44,8 +50,8 @@ impl<'a> Diagrams<'a> {
     }
 
     fn node(&mut self, slot: SlotId, intervals: &[(Code, Diagram)]) -> Work<Diagram> {
-        self.budget.spend(20 + 2 * intervals.len())?;
-        self.account.set(self.nodes.bytes() + 40 * self.combined.capacity());
+        self.budget.spend(NODE_WORK + 2 * intervals.len())?;
+        self.account.set(self.nodes.bytes() + RESULT_BYTES * self.combined.capacity());
         let mut node = vec![(slot, NONE)];
         node.extend(intervals.chunk_by(|one, next| one.1 == next.1).map(|same| same[same.len() - 1]));
         Ok(if let [_, (_, only)] = node[..] { only } else { self.nodes.intern(&node) })

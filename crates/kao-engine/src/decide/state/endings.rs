@@ -12,6 +12,13 @@ use super::layout::Cubes;
 use super::tables::{ConfigId, EMPTY};
 use crate::base::Work;
 
+/// The work of each, in the budget's units.
+const WAY_WORK: usize = 8;
+const VISIT_WORK: usize = 8;
+
+/// The memory of one edge.
+const EDGE_BYTES: usize = 16;
+
 /// For each configuration that `roots` lead to, the undecided values from which it can end.
 pub(super) fn endings(
     graph: &mut Graph,
@@ -21,12 +28,12 @@ pub(super) fn endings(
 ) -> Work<Vec<Diagram>> {
     let (order, budget, layout) = (graph.reachable(roots, cubes)?, graph.stepper.budget, graph.stepper.layout);
     let mut account = budget.account();
-    account.set(16 * (graph.transitions.len() + graph.configs.count()));
+    account.set(EDGE_BYTES * (graph.transitions.len() + graph.configs.count()));
     // Each target, with the rank of a source. Ranks are places in `order`, and low ones go first.
     let mut sources = Vec::new();
     for (rank, &config) in order.iter().enumerate() {
         let ways = graph.transitions_from(config, cubes)?;
-        budget.spend(1 + 8 * ways.len())?;
+        budget.spend(1 + WAY_WORK * ways.len())?;
         sources.extend(graph.transitions[ways].iter().map(|way| (way.target, rank as u32)));
     }
     sources.sort_unstable();
@@ -38,7 +45,7 @@ pub(super) fn endings(
         is_pending[rank as usize] = false;
         let mut from = if graph.can_end(config) { ALL } else { NONE };
         for way in graph.transitions_from(config, cubes)? {
-            budget.spend(8)?;
+            budget.spend(VISIT_WORK)?;
             let way = graph.transitions[way];
             if from != ALL && endings[way.target as usize] != NONE {
                 let after = diagrams

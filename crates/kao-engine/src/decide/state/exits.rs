@@ -5,6 +5,14 @@ use rustc_hash::FxHashSet;
 use super::tables::ConfigId;
 use crate::base::{Budget, Stop, Work};
 
+/// The work of each, in the budget's units.
+const COMPONENT_WORK: usize = 20;
+const VISIT_WORK: usize = 10;
+
+/// The memory of each.
+const CONFIG_BYTES: usize = 5;
+const ORDER_BYTES: usize = 16;
+
 /// The sweeps over the graph that are tried before its edges are turned around.
 const MAX_SWEEPS: usize = 24;
 
@@ -77,7 +85,7 @@ impl Exits {
 
     /// The first configuration but for the very first from which no path leads to an end.
     pub fn first_without_an_end(&self, budget: &Budget) -> Work<Option<ConfigId>> {
-        budget.reserve(5 * self.count())?;
+        budget.reserve(CONFIG_BYTES * self.count())?;
         let mut can_end = self.can_end.clone();
         let mut open: Vec<ConfigId> =
             (1..can_end.len() as ConfigId).rev().filter(|&id| !can_end[id as usize]).collect();
@@ -93,15 +101,15 @@ impl Exits {
             }
         }
         let count: usize = open.iter().map(|&id| self.of(id as usize).len()).sum();
-        budget.reserve(5 * can_end.len() + 16 * count)?;
-        budget.spend(20 * count)?;
+        budget.reserve(CONFIG_BYTES * can_end.len() + ORDER_BYTES * count)?;
+        budget.spend(COMPONENT_WORK * count)?;
         let turned = |&id: &ConfigId| self.of(id as usize).iter().map(move |&next| (next, id));
         let mut sources: Vec<(ConfigId, ConfigId)> = open.iter().flat_map(turned).collect();
         sources.sort_unstable();
         let mut pending: Vec<ConfigId> =
             sources.iter().filter(|way| can_end[way.0 as usize]).map(|way| way.1).collect();
         while let Some(id) = pending.pop() {
-            budget.spend(10)?;
+            budget.spend(VISIT_WORK)?;
             if !std::mem::replace(&mut can_end[id as usize], true) {
                 let own = sources[sources.partition_point(|way| way.0 < id)..].iter().take_while(|way| way.0 == id);
                 pending.extend(own.map(|way| way.1));

@@ -9,6 +9,9 @@ use super::cases::Need;
 use super::layout::{Code, Cubes, Field, Layout, SlotId, UNDECIDED};
 use crate::base::{Stop, Work, deeper};
 
+/// An expression is in the list, and in a table that has room to grow.
+const COPIES_KEPT: usize = 3;
+
 /// The most operations in one expression with its `let`s written out, since no clock is read within one.
 const MAX_OPERATIONS: usize = 1 << 24;
 
@@ -79,7 +82,7 @@ pub(super) struct Values<'a> {
 
 impl Expressions {
     pub fn bytes(&self) -> usize {
-        self.all.len() * 3 * size_of::<Expression>()
+        self.all.len() * COPIES_KEPT * size_of::<Expression>()
     }
 
     /// The operations of `expression`.

@@ -12,6 +12,12 @@ use super::stepper::{Label, Moves, Stepper};
 use super::tables::{ConfigId, Configs, EMPTY, ListId};
 use crate::base::{Account, Budget, Work};
 
+/// The work of one visit.
+const VISIT_WORK: usize = 4;
+
+/// The memory of one visit.
+const VISIT_BYTES: usize = 32;
+
 /// When others may change the public values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Regime {
@@ -227,7 +233,7 @@ impl<'a> Graph<'a> {
         let (mut order, mut seen, mut path) = (Vec::new(), Vec::new(), Vec::<(ConfigId, Range<usize>)>::new());
         let mut roots = roots.fuse();
         loop {
-            self.stepper.budget.spend(4)?;
+            self.stepper.budget.spend(VISIT_WORK)?;
             let next = match path.last_mut().map(|(config, ways)| (*config, ways.next())) {
                 Some((_, Some(way))) => self.transitions[way].target,
                 Some((config, None)) => {
@@ -242,7 +248,7 @@ impl<'a> Graph<'a> {
             };
             seen.resize(self.configs.count(), false);
             if !std::mem::replace(&mut seen[next as usize], true) {
-                self.stepper.budget.reserve(cubes.bytes() + 32 * (order.len() + path.len()))?;
+                self.stepper.budget.reserve(cubes.bytes() + VISIT_BYTES * (order.len() + path.len()))?;
                 path.push((next, self.transitions_from(next, cubes)?));
             }
         }

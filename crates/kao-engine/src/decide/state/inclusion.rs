@@ -22,6 +22,13 @@ use super::tables::{ConfigId, EMPTY, ListId};
 use crate::base::{Account, Budget, Work};
 use crate::witness::state::{Aim, Plan};
 
+/// The work of one offer.
+const OFFER_WORK: usize = 8;
+
+/// The memory of each.
+const PAIR_ENTRY_BYTES: usize = 32;
+const LEAST_BYTES: usize = 96;
+
 /// The site of the empty turn at the start.
 const OPENING: EdgeId = EdgeId::MAX;
 
@@ -174,7 +181,7 @@ impl<'a> Inclusion<'a> {
             self.signatures.push(members.iter().fold(0, |bits, member| bits | 1u64.rotate_left(*member)));
         }
         let (sets, least) = (&self.larger.sets, &mut self.least[pair.config as usize]);
-        self.budget.spend(8 + least.len())?;
+        self.budget.spend(OFFER_WORK + least.len())?;
         if least.iter().any(|kept| kept.1 == pair.set) {
             return Ok(());
         }
@@ -194,7 +201,7 @@ impl<'a> Inclusion<'a> {
         }
         least.push((bits, pair.set, self.pairs.len() as u32));
         self.pairs.push(pair);
-        self.account.set(self.pairs.len() * (size_of::<Pair>() + 32) + self.least.len() * 96);
+        self.account.set(self.pairs.len() * (size_of::<Pair>() + PAIR_ENTRY_BYTES) + self.least.len() * LEAST_BYTES);
         self.larger.settle_account();
         Ok(())
     }

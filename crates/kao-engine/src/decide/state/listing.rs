@@ -15,6 +15,10 @@ use super::tables::{ConfigId, EMPTY};
 use crate::base::{Behaviour, Budget, Slots, Stop, Work};
 use crate::witness::state::{Aim, Interpreter};
 
+/// The work of each, in the budget's units.
+const PATH_WORK: usize = 20;
+const CONFIG_WORK: usize = 4;
+
 /// The memory of a path that is kept.
 const PATH_BYTES: usize = 128;
 
@@ -62,7 +66,7 @@ pub fn smallest_behaviours(
             found.extend(distinct.insert(behaviour.clone()).then_some(behaviour));
         }
         for (way, at) in graph.transitions_from(config, &mut cubes)?.enumerate() {
-            budget.spend(20)?;
+            budget.spend(PATH_WORK)?;
             account.add(PATH_BYTES);
             let (own, fresh) = (graph.transitions[at], histories.len() + 1);
             let is_visible = own.closes || own.label != Label::Silent;
@@ -83,7 +87,7 @@ fn leading_to_an_end(graph: &mut Graph, cubes: &mut Cubes) -> Work<Vec<bool>> {
     while std::mem::take(&mut has_grown) {
         for &config in &order {
             let ways = graph.transitions_from(config, cubes)?;
-            graph.stepper.budget.spend(4 + ways.len())?;
+            graph.stepper.budget.spend(CONFIG_WORK + ways.len())?;
             let now = graph.can_end(config) || graph.transitions[ways].iter().any(|way| leads[way.target as usize]);
             has_grown |= std::mem::replace(&mut leads[config as usize], now) != now;
         }

@@ -19,6 +19,13 @@ use super::waits::Waits;
 use crate::base::{Account, Budget, Stop, Work};
 use crate::witness::state::{Aim, Plan};
 
+/// The work of each, in the budget's units.
+const CONFIG_WORK: usize = 8;
+const BREACH_WORK: usize = 10;
+
+/// A list that doubles takes this many times its contents for a moment.
+const COPIES_OF_SUCCESSORS: usize = 3;
+
 /// The configurations whose successors are looked up together.
 const BATCH: usize = 32;
 
@@ -127,7 +134,7 @@ impl<'a> Reach<'a> {
     /// Counts the work of looking up `count` configurations, and the memory of all.
     fn spend_on(&mut self, count: usize) -> Work<()> {
         self.account.set(self.stepper.program.bytes() + self.configs.bytes() + self.exits.bytes());
-        self.budget.spend((8 + self.waits.cost) * count)
+        self.budget.spend((CONFIG_WORK + self.waits.cost) * count)
     }
 
     #[inline]
@@ -145,8 +152,10 @@ impl<'a> Reach<'a> {
             moves.list.truncate(before.0);
             moves.targets.truncate(before.1);
             let (field, size) = (self.stepper.layout.fields[slot as usize], self.stepper.layout.size(slot));
-            self.budget.spend(size as usize * (8 + config.len()))?;
-            self.budget.reserve(3 * (size_of_val(&moves.targets[..]) + size as usize * size_of_val(config)))?;
+            self.budget.spend(size as usize * (CONFIG_WORK + config.len()))?;
+            self.budget.reserve(
+                COPIES_OF_SUCCESSORS * (size_of_val(&moves.targets[..]) + size as usize * size_of_val(config)),
+            )?;
             for code in 1..=size {
                 let at = moves.targets.len();
                 moves.targets.extend_from_slice(config);
@@ -180,7 +189,8 @@ impl<'a> Reach<'a> {
         let (expressions, layout, mut cases) =
             (&self.stepper.program.expressions, self.stepper.layout, Cases::default());
         loop {
-            self.budget.spend(10 + self.lasting.len() + cases.decisions.len() + expressions.size(breach.condition))?;
+            self.budget
+                .spend(BREACH_WORK + self.lasting.len() + cases.decisions.len() + expressions.size(breach.condition))?;
             let mut config = self.configs.get(id).to_vec();
             layout.decide(&mut config, &cases.decisions, &mut self.cubes);
             let value = expressions.value(breach.condition, &Values { config: &config, layout, cubes: &self.cubes });

@@ -16,6 +16,14 @@ use super::stepper::Label;
 use super::tables::{ConfigId, EMPTY, ListId, Lists};
 use crate::base::{Account, Budget, Marks, Work};
 
+/// The work of each, in the budget's units.
+const LOAD_WORK: usize = 20;
+const CASE_WORK: usize = 8;
+const MEMBER_WORK: usize = 4;
+
+/// How many words are passed over in a unit of work.
+const WORDS_A_UNIT: usize = 4;
+
 /// A set of configurations of the larger side.
 pub(super) type SetId = ListId;
 
@@ -90,10 +98,12 @@ impl<'a> Responder<'a> {
         self.settle_account();
         self.members.clear();
         self.members.extend_from_slice(self.sets.get(set));
-        self.budget.spend(20)?;
+        self.budget.spend(LOAD_WORK)?;
         for decisions in decisions.into_iter().filter(|decisions| !decisions.is_empty()) {
             for member in &mut self.members {
-                self.budget.spend(8 + decisions.len() * (1 + self.cubes.get(self.graph.store(*member)).len() / 4))?;
+                self.budget.spend(
+                    CASE_WORK + decisions.len() * (1 + self.cubes.get(self.graph.store(*member)).len() / WORDS_A_UNIT),
+                )?;
                 *member = self.graph.decided(*member, decisions, &mut self.cubes);
             }
         }
@@ -131,7 +141,7 @@ impl<'a> Responder<'a> {
         let mut next = 0;
         while let Some(&member) = self.members.get(next) {
             let replies = self.graph.replies_from(member, &mut self.cubes)?;
-            self.budget.spend(4 + 2 * replies.len())?;
+            self.budget.spend(MEMBER_WORK + 2 * replies.len())?;
             if self.graph.configs.count() > bound {
                 bound = 2 * self.graph.configs.count().next_power_of_two();
                 self.seen.reset(bound);
@@ -210,7 +220,7 @@ impl<'a> Responder<'a> {
 
     /// A code that `slot` has neither in `store` nor in that of a member.
     fn unwritten_code(&self, store: ListId, slot: SlotId) -> Option<Code> {
-        self.budget.count(4 * self.members.len());
+        self.budget.count(MEMBER_WORK * self.members.len());
         let stores = self.members.iter().map(|&member| self.graph.store(member)).chain([store]);
         let written: FxHashSet<Code> = stores.map(|own| code_in(self.cubes.get(own), slot)).collect();
         (1..=self.layout.size(slot)).find(|code| !written.contains(code))
@@ -253,7 +263,7 @@ impl<'a> Responder<'a> {
     fn has_ending(&self, config: Option<&[u64]>, decisions: &[(SlotId, Code)]) -> Result<bool, Need> {
         let mut found = Ok(false);
         for &member in &self.members {
-            self.budget.count(4);
+            self.budget.count(MEMBER_WORK);
             if self.graph.is_excused(member) {
                 return Ok(true);
             }

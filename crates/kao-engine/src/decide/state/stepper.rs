@@ -14,6 +14,16 @@ use super::layout::{Code, Cubes, Layout, SlotId};
 use super::program::{EdgeId, LocationId, MAIN, Operation, Program, START, ThreadId};
 use crate::base::{Budget, Work};
 
+/// The work of each, in the budget's units.
+const DECISION_WORK: usize = 4;
+const MOVE_WORK: usize = 4;
+const BLOCK_MOVE_WORK: usize = 8;
+
+/// The memory of each.
+const MOVE_BYTES: usize = 128;
+const WORD_BYTES: usize = 8;
+const BLOCK_STATE_BYTES: usize = 64;
+
 /// An atomic block that goes through more configurations than this may be in a loop, and from then
 /// on they are remembered.
 const UNREMEMBERED: usize = 32;
@@ -131,8 +141,10 @@ impl<'a> Stepper<'a> {
         for index in 0..self.begin(config) {
             let (offer, at, mut cases) = (self.offers[index], self.scratch.len(), Cases::default());
             loop {
-                self.budget.spend(4 * cases.decisions.len())?;
-                self.budget.reserve(moves.list.len() * (128 + 8 * (width + cases.decisions.len())) + cubes.bytes())?;
+                self.budget.spend(DECISION_WORK * cases.decisions.len())?;
+                self.budget.reserve(
+                    moves.list.len() * (MOVE_BYTES + WORD_BYTES * (width + cases.decisions.len())) + cubes.bytes(),
+                )?;
                 self.scratch.extend_from_within(offer.at..offer.at + width);
                 self.layout.decide(&mut self.scratch[at..], &cases.decisions, cubes);
                 self.make_move(Offer { at, ..offer }, cubes, &mut moves)?;
@@ -209,7 +221,7 @@ impl<'a> Stepper<'a> {
 
     #[inline]
     fn make_move(&mut self, offer: Offer, cubes: &mut Cubes, moves: &mut Moves) -> Work<()> {
-        self.budget.spend(4 + self.program.width + self.program.edges[offer.edge as usize].cost as usize)?;
+        self.budget.spend(MOVE_WORK + self.program.width + self.program.edges[offer.edge as usize].cost as usize)?;
         self.take(offer, offer.edge, NO_TRAIL, cubes, moves)?;
         if self.held_trails.is_empty() { Ok(()) } else { self.finish_block(offer.edge, cubes, moves) }
     }
@@ -226,15 +238,16 @@ impl<'a> Stepper<'a> {
                 count += 1;
                 if count > UNREMEMBERED {
                     let kept = seen.len() + self.held_trails.len() + moves.list.len();
-                    self.budget.reserve(kept * (64 + 8 * width) + cubes.bytes())?;
+                    self.budget.reserve(kept * (BLOCK_STATE_BYTES + WORD_BYTES * width) + cubes.bytes())?;
                     if !seen.insert(self.scratch[at..].into()) {
                         continue;
                     }
                 }
                 self.gather(self.root, at);
                 for index in first..self.offers.len() {
-                    self.budget
-                        .spend(8 + width + self.program.edges[self.offers[index].edge as usize].cost as usize)?;
+                    self.budget.spend(
+                        BLOCK_MOVE_WORK + width + self.program.edges[self.offers[index].edge as usize].cost as usize,
+                    )?;
                     self.take(self.offers[index], site, trail, cubes, moves)?;
                 }
             }

@@ -5,6 +5,9 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+/// The most buckets that there are for each row.
+const BUCKETS_A_ROW: usize = 4;
+
 /// A configuration's number in its [`Configs`].
 pub(super) type ConfigId = u32;
 
@@ -84,7 +87,7 @@ impl Configs {
 
     /// The bytes held, and those that the next growth of the buckets adds.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.words[..]) + 4 * size_of::<u32>() * self.count
+        size_of_val(&self.words[..]) + BUCKETS_A_ROW * size_of::<u32>() * self.count
     }
 }
 

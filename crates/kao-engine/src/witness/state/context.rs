@@ -13,6 +13,9 @@ use super::interpreter::Interpreter;
 use super::recognise::Recognition;
 use crate::base::{Behaviour, Budget, Scope, Slot, Slots, Stop, Turn, Work};
 
+/// The work of one deed.
+const DEED_WORK: usize = 50;
+
 /// The work for shrinking the thread.
 const SHRINK_WORK: u64 = 10_000_000;
 
@@ -92,7 +95,7 @@ impl Trial<'_> {
 
     /// Runs each side beside the thread, alone.
     fn shows_it(&mut self, deeds: &[(usize, Deed)]) -> Work<bool> {
-        self.budget.spend(50 * deeds.len())?;
+        self.budget.spend(DEED_WORK * deeds.len())?;
         let (thread, turns) = (self.thread(deeds), &self.behaviour.turns);
         let mut actions = Vec::new();
         for (gap, turn) in turns.iter().enumerate() {

@@ -4,6 +4,9 @@ use kao_syntax::{Arithmetic, Comparison, Data, Node, TermId, Terms};
 
 use crate::base::{Budget, Slots, Stop, Work, deeper};
 
+/// The work of one operation.
+const OPERATION_WORK: usize = 4;
+
 pub(super) struct Evaluation<'a> {
     pub terms: &'a Terms,
     pub slots: &'a Slots,
@@ -37,7 +40,7 @@ impl Evaluation<'_> {
 
     /// The value of an expression, with 0 and 1 for `false` and `true`.
     pub fn value(&mut self, term: TermId, depth: usize) -> Work<i128> {
-        self.budget.spend(4)?;
+        self.budget.spend(OPERATION_WORK)?;
         let depth = deeper(depth)?;
         Ok(match self.terms.node(term) {
             Node::False => 0,

@@ -11,6 +11,15 @@ use super::evaluate::Evaluation;
 use crate::base::{Budget, Slots, Work, deeper};
 use crate::witness::control::{Branch, Control, Rest};
 
+/// The work of one step.
+const STEP_WORK: usize = 20;
+
+/// How many slots are passed over in a unit of work.
+const SLOTS_A_UNIT: usize = 4;
+
+/// The frames of the stack that an atomic block takes.
+const FRAMES_A_BLOCK: usize = 3;
+
 /// The memory of a state that is kept, beside its store.
 pub(super) const STATE_BYTES: usize = 400;
 
@@ -109,7 +118,7 @@ impl<'a> Interpreter<'a> {
     /// The ways in which `step` can go on from what an atomic block has done `so_far`.
     fn continuations(&mut self, step: Spot, mut so_far: Effect, allowed: Allowed, depth: usize) -> Work<Vec<Effect>> {
         let (terms, slots, budget, store) = (self.control.terms, self.slots, self.budget, so_far.store.clone());
-        budget.spend(20 + store.len() / 4 + so_far.writes.len())?;
+        budget.spend(STEP_WORK + store.len() / SLOTS_A_UNIT + so_far.writes.len())?;
         let (reads, passed_over) = (&mut so_far.reads, &mut so_far.passed_over);
         let mut evaluation = Evaluation { terms, slots, budget, store: &store, reads, passed_over };
         Ok(match terms.node(step.term) {
@@ -146,7 +155,7 @@ impl<'a> Interpreter<'a> {
     fn atomically(&mut self, body: Spot, so_far: Effect, allowed: Allowed, depth: usize) -> Work<Vec<Effect>> {
         let (mut pending, mut seen) = (VecDeque::from([(Rest::At(body, 0), so_far)]), FxHashSet::default());
         // A block costs the stack several frames.
-        let (mut effects, depth) = (Vec::new(), deeper(depth + 3)?);
+        let (mut effects, depth) = (Vec::new(), deeper(depth + FRAMES_A_BLOCK)?);
         while let Some((rest, effect)) = pending.pop_front() {
             let progress = if let Allowed::StartOf(_) = allowed { effect.actions.len() } else { 0 };
             if effect.failure.is_some() {
@@ -183,7 +192,7 @@ impl<'a> Interpreter<'a> {
 
     /// `store` with the public values `public`.
     pub(super) fn with_public(&self, store: &[i32], public: &[i32]) -> Rc<[i32]> {
-        self.budget.count(store.len() / 4);
+        self.budget.count(store.len() / SLOTS_A_UNIT);
         store[..self.slots.private_count()].iter().chain(public).copied().collect()
     }
 }

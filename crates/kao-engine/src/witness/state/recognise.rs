@@ -10,6 +10,9 @@ use super::interpreter::{Allowed, Interpreter, State, Step};
 use crate::base::{Behaviour, Ending, Stop, Work};
 use crate::witness::control::Rest;
 
+/// The work of one visit.
+const VISIT_WORK: usize = 20;
+
 /// The most other endings that are kept to be shown.
 const MAX_ENDINGS: usize = 4;
 
@@ -118,7 +121,7 @@ impl Interpreter<'_> {
         let (mut visits, mut seen, mut endings) = (Vec::new(), FxHashSet::default(), Vec::new());
         let mut first_ending = None;
         while let Some(visit) = pending.pop_front() {
-            self.budget.spend(20 + visit.progress.state.store.len() / 2)?;
+            self.budget.spend(VISIT_WORK + visit.progress.state.store.len() / 2)?;
             self.budget.reserve(self.bytes(visits.len() + pending.len()))?;
             if !seen.insert(visit.progress.clone()) {
                 continue;

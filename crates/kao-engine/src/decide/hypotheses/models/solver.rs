@@ -14,6 +14,10 @@ use crate::decide::hypotheses::problem::Problem;
 use crate::guards::{Atom, Gates, Guard, Guards};
 use crate::witness::{Goal, Model};
 
+/// The work of each, in the budget's units.
+const CELL_WORK: usize = 4;
+const CLOSURE_WORK: usize = 8;
+
 /// Up to this many observables, each atom has a relation. Beyond, the solver chooses the atoms that do.
 const LISTED_OBSERVABLES: usize = 2;
 
@@ -178,14 +182,14 @@ impl<'a, 'b> Encoding<'a, 'b> {
     }
 
     fn union(&mut self, one: &Matrix, other: &Matrix) -> Work<Matrix> {
-        self.guards.budget.spend(4 * one.len())?;
+        self.guards.budget.spend(CELL_WORK * one.len())?;
         Ok(one.iter().zip(other).map(|(&one, &other)| self.guards.or(one, other)).collect())
     }
 
     fn then(&mut self, first: &Matrix, second: &Matrix) -> Work<Matrix> {
         let (states, mut product, mut blocked) = (self.states, Vec::new(), Vec::new());
         for (from, to) in self.cells() {
-            self.guards.budget.spend(4 * states)?;
+            self.guards.budget.spend(CELL_WORK * states)?;
             blocked.clear();
             blocked
                 .extend((0..states).map(|via| !self.guards.and(first[from * states + via], second[via * states + to])));
@@ -198,7 +202,7 @@ impl<'a, 'b> Encoding<'a, 'b> {
     fn star(&mut self, body: &Matrix) -> Work<Matrix> {
         let (states, mut closure) = (self.states, self.union(body, &self.unit.clone())?);
         for via in 0..states {
-            self.guards.budget.spend(8 * closure.len())?;
+            self.guards.budget.spend(CLOSURE_WORK * closure.len())?;
             for (from, to) in self.cells().filter(|&(from, to)| from != via && to != via) {
                 let through = self.guards.and(closure[from * states + via], closure[via * states + to]);
                 closure[from * states + to] = self.guards.or(closure[from * states + to], through);

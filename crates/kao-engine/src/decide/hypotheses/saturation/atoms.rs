@@ -5,6 +5,15 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Account, Budget, Stop, Work};
 
+/// The work of each, in the budget's units.
+const OBSERVABLE_WORK: usize = 4;
+const NODE_WORK: usize = 10;
+const TERM_WORK: usize = 4;
+const SPELLING_WORK: usize = 40;
+
+/// The memory of spelling a node as a term, in entries.
+const ENTRIES_A_SPELLING: usize = 4;
+
 /// An operation recurses once for each observable.
 pub(crate) const MAX_OBSERVABLES: usize = 1000;
 
@@ -47,7 +56,7 @@ impl<'b> Algebra<'b> {
     /// The sets of atoms over the observables of `roots`.
     pub fn new(terms: &Terms, roots: &[TermId], budget: &'b Budget) -> Work<Self> {
         let mut observables = terms.subterms(roots);
-        budget.spend(4 * observables.len())?;
+        budget.spend(OBSERVABLE_WORK * observables.len())?;
         observables.retain(|&term| matches!(terms.node(term), Node::Observable(_)));
         if observables.len() > MAX_OBSERVABLES {
             return Err(Stop::Memory);
@@ -111,7 +120,7 @@ impl<'b> Algebra<'b> {
         let (one, other) = (cases(first), cases(second));
         let cases = [self.and(one[0], other[0])?, self.and(one[1], other[1])?];
         let atoms = self.decide(observable, cases);
-        self.budget.count(10);
+        self.budget.count(NODE_WORK);
         self.account.add(ENTRY_BYTES);
         self.conjunctions.insert((first, second), atoms);
         Ok(atoms)
@@ -136,7 +145,7 @@ impl<'b> Algebra<'b> {
                 let (class, inside) = (classes[index].0, self.and(classes[index].0, part)?);
                 if inside != Atoms::NONE {
                     if inside != class {
-                        self.budget.count(10);
+                        self.budget.count(NODE_WORK);
                         account.add(ENTRY_BYTES + size_of::<T>() * parts.len());
                         classes.push((self.and(class, !part)?, classes[index].1.clone()));
                     }
@@ -153,7 +162,7 @@ impl<'b> Algebra<'b> {
         let mut pending = vec![proposition];
         while let Some(&term) = pending.last() {
             let (parts, height) = (terms.parts(term), pending.len());
-            self.budget.spend(4 + parts.len())?;
+            self.budget.spend(TERM_WORK + parts.len())?;
             if self.meanings.contains_key(&term) {
                 pending.pop();
                 continue;
@@ -194,8 +203,8 @@ impl<'b> Algebra<'b> {
             }
         }
         let term = terms.apply(Operator::Or, &branches);
-        self.budget.count(40);
-        self.account.add(4 * ENTRY_BYTES);
+        self.budget.count(SPELLING_WORK);
+        self.account.add(ENTRIES_A_SPELLING * ENTRY_BYTES);
         self.meanings.insert(term, atoms);
         *self.spellings.entry(atoms).or_insert(term)
     }
@@ -221,7 +230,7 @@ impl<'b> Algebra<'b> {
     /// The set of the one atom in which each observable `is_true` or not.
     pub fn atom(&mut self, is_true: impl Fn(TermId) -> bool) -> Atoms {
         let mut atom = Atoms::ALL;
-        self.budget.count(4 * self.observables.len());
+        self.budget.count(OBSERVABLE_WORK * self.observables.len());
         for number in (0..self.observables.len()).rev() {
             let is_true = is_true(self.observables[number]);
             atom = self.decide(number as u32, if is_true { [Atoms::NONE, atom] } else { [atom, Atoms::NONE] });

@@ -8,6 +8,10 @@ use super::prover::{Inclusion, Prover, Tactics};
 use crate::base::{Budget, Side, Stop, Trace, Work, own_first, smaller_sides};
 use crate::decide::hypotheses::problem::Problem;
 
+/// The work of each, in the budget's units.
+const COPY_WORK: usize = 4;
+const REWRITE_WORK: usize = 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Style {
     /// Whether each hypothesis `a = e` first puts `e` for `a`.
@@ -32,13 +36,13 @@ impl<'b> Attempt<'b> {
     /// An attempt to prove that `side` of the claim is within the other.
     pub fn new(problem: &Problem, side: Side, style: Style, budget: &'b Budget) -> Work<Self> {
         budget.reserve(2 * problem.terms.bytes())?;
-        budget.spend(4 * problem.terms.count())?;
+        budget.spend(COPY_WORK * problem.terms.count())?;
         let (mut terms, mut sides, mut substitutions) = (problem.terms.clone(), problem.sides(), Vec::new());
         for (hypothesis, claim) in problem.hypotheses.iter().enumerate().filter(|_| style.substitutes) {
             let both = [sides[2 * hypothesis + 2], sides[2 * hypothesis + 3]];
             if let Some(defined) = defined_side(&terms, Claim { left: both[0], right: both[1], ..*claim }) {
                 let [action, definition] = own_first(defined, both);
-                budget.spend(10 * terms.count())?;
+                budget.spend(REWRITE_WORK * terms.count())?;
                 sides = terms.substitute(&sides, action, definition);
                 substitutions.push(Citation { hypothesis, converse: defined == Side::Right });
             }

@@ -9,6 +9,14 @@ use super::atoms::Atoms;
 use super::graph::{Graph, Meaning, Node, Set, Shape};
 use crate::base::{Account, Work};
 
+/// The work of each, in the budget's units.
+const VISIT_WORK: usize = 4;
+const MOVES_WORK: usize = 20;
+const LETTER_WORK: usize = 6;
+
+/// How many marks are passed over in a unit of work.
+const MARKS_A_UNIT: usize = 4;
+
 /// The memory of an entry of a cache, and of an item in it.
 const ENTRY_BYTES: usize = 160;
 const ITEM_BYTES: usize = 16;
@@ -109,7 +117,7 @@ impl<'b> Automaton<'b> {
 
     /// Lets the edges of just some facts count.
     pub(super) fn show(&mut self, is_visible: impl Fn(usize) -> bool) {
-        self.graph.budget.count(self.visible.len() / 4);
+        self.graph.budget.count(self.visible.len() / MARKS_A_UNIT);
         self.visible.iter_mut().enumerate().for_each(|(fact, visible)| *visible = is_visible(fact));
         self.forget_moves();
     }
@@ -135,7 +143,7 @@ impl<'b> Automaton<'b> {
     fn walk(&mut self, mut pending: Reach, cover: Option<&Moves>) -> Work<Moves> {
         self.touched.drain(..).for_each(|node| self.found[node.index()] = Atoms::NONE);
         while let Some((node, mut atoms)) = pending.pop() {
-            self.graph.budget.spend(4)?;
+            self.graph.budget.spend(VISIT_WORK)?;
             if let Some(cover) = cover {
                 let covered = self.covered(cover, node)?;
                 atoms = self.graph.algebra.and(atoms, !covered)?;
@@ -179,7 +187,7 @@ impl<'b> Automaton<'b> {
     /// The moves of the nodes that the last walk found.
     fn gather(&mut self, with_all_nodes: bool) -> Work<Moves> {
         let (mut moves, mut steps) = (Moves::default(), Vec::new());
-        self.graph.budget.count(20 + 6 * self.touched.len());
+        self.graph.budget.count(MOVES_WORK + LETTER_WORK * self.touched.len());
         self.touched.sort_unstable();
         for &node in &self.touched {
             let (atoms, shape) = (self.found[node.index()], self.graph.shape(node)?);
@@ -242,7 +250,7 @@ impl<'b> Automaton<'b> {
 
     /// Where `set` goes with `label`, for `atoms`.
     pub(super) fn successors(&mut self, set: Set, label: Label, atoms: Atoms) -> Work<Successors> {
-        self.graph.budget.spend(4)?;
+        self.graph.budget.spend(VISIT_WORK)?;
         if let Some(known) = self.successors.get(&(set, label, atoms)) {
             return Ok(known.clone());
         }
@@ -250,7 +258,7 @@ impl<'b> Automaton<'b> {
         let steps = moves.steps.iter().filter(|step| step.0 == label);
         let mut classes = self.graph.algebra.classes(atoms, &steps.map(|step| (step.1, step.2)).collect::<Vec<_>>())?;
         classes.sort_by_key(|class| class.1.len());
-        self.graph.budget.count(20 + moves.steps.len());
+        self.graph.budget.count(MOVES_WORK + moves.steps.len());
         self.account.add(ENTRY_BYTES + ITEM_BYTES * classes.len());
         let found = classes.into_iter().map(|(class, members)| (class, self.graph.set(members))).collect();
         Ok(self.successors.entry((set, label, atoms)).or_insert(found).clone())

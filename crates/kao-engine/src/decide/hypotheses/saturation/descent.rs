@@ -20,6 +20,10 @@ use super::repair::Repair;
 use super::rule::Rule;
 use crate::base::{Account, Work};
 
+/// The work of each, in the budget's units.
+const WORD_WORK: usize = 20;
+const UNFOLDING_WORK: usize = 3;
+
 /// The memory of a word in all tables, and of a letter of one.
 const WORD_BYTES: usize = 200;
 const LETTER_BYTES: usize = 16;
@@ -100,7 +104,7 @@ impl<'a, 'b> Descent<'a, 'b> {
 
     fn push(&mut self, descendant: Descendant) -> Work<()> {
         let letters = &descendant.word.letters;
-        self.facts.automaton.graph.budget.spend(20 + letters.len())?;
+        self.facts.automaton.graph.budget.spend(WORD_WORK + letters.len())?;
         if self.seen.insert(descendant.word.clone()) {
             // The empty set follows as far as the zeros go, and no further.
             let (own, idle) = (self.trail(self.start, letters)?, self.trail(Set::EMPTY, letters)?);
@@ -214,7 +218,7 @@ impl<'a, 'b> Descent<'a, 'b> {
     }
 
     fn unfolded(&mut self, node: Node) -> Work<Rc<Moves>> {
-        self.facts.automaton.graph.budget.spend(3)?;
+        self.facts.automaton.graph.budget.spend(UNFOLDING_WORK)?;
         if let Some(known) = self.unfolded.get(&node) {
             return Ok(known.clone());
         }

@@ -6,6 +6,9 @@ use super::automaton::{Automaton, Edge};
 use super::graph::{Node, Set};
 use crate::base::{Account, Stop, Work};
 
+/// The work of one fact.
+const FACT_WORK: usize = 20;
+
 /// The memory of a fact, and of each of its edges and premises.
 const FACT_BYTES: usize = 160;
 const PART_BYTES: usize = 64;
@@ -64,7 +67,7 @@ impl<'b> Facts<'b> {
 
     pub fn add_all(&mut self, facts: &[Fact]) -> Work<()> {
         facts.iter().for_each(|fact| self.add(fact.clone()));
-        self.automaton.graph.budget.spend(20 * facts.len())
+        self.automaton.graph.budget.spend(FACT_WORK * facts.len())
     }
 
     /// Takes away the facts that are on trial.

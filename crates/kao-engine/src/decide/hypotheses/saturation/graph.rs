@@ -11,6 +11,10 @@ use rustc_hash::FxHashMap;
 use super::atoms::{Algebra, Atoms};
 use crate::base::{Account, Budget, Stop, Work};
 
+/// The work of each, in the budget's units.
+const SET_WORK: usize = 8;
+const NODE_WORK: usize = 6;
+
 /// The memory of a node or a set in all tables, and of a member of one.
 const NODE_BYTES: usize = 224;
 const MEMBER_BYTES: usize = 8;
@@ -108,7 +112,7 @@ impl<'b> Graph<'b> {
     }
 
     pub fn set(&mut self, mut members: Vec<Node>) -> Set {
-        self.budget.count(8 + 2 * members.len());
+        self.budget.count(SET_WORK + 2 * members.len());
         members.sort_unstable();
         members.dedup();
         if let Some(&known) = self.by_members.get(&members[..]) {
@@ -136,7 +140,7 @@ impl<'b> Graph<'b> {
     pub fn then(&mut self, term: TermId, mut next: Node) -> Work<Node> {
         let mut pending = vec![(term, 1)];
         while let Some((term, rounds)) = pending.pop() {
-            self.budget.spend(6)?;
+            self.budget.spend(NODE_WORK)?;
             pending.extend((rounds > 1).then_some((term, rounds - 1)));
             match self.terms.node(term) {
                 _ if next == Node::NONE || self.terms.is_plainly_zero(term) => return Ok(Node::NONE),

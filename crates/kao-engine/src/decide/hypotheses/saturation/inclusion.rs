@@ -8,6 +8,9 @@ use super::automaton::{Automaton, Label, Moves, READ};
 use super::graph::{Graph, Node, Set};
 use crate::base::{Trace, Work};
 
+/// The work of one pair.
+const PAIR_WORK: usize = 6;
+
 /// The memory of a pair in the queue and in its antichain.
 const PAIR_BYTES: usize = 112;
 
@@ -108,7 +111,7 @@ impl Automaton<'_> {
             for (label, next, atoms) in steps {
                 for &(class, set) in self.successors(large, label, atoms)?.iter() {
                     let known = seen.entry(next).or_default();
-                    self.graph.budget.spend(6 + 2 * known.len())?;
+                    self.graph.budget.spend(PAIR_WORK + 2 * known.len())?;
                     if !known.iter().any(|&smaller| smaller == set || self.graph.is_subset(smaller, set)) {
                         known.push(set);
                         account.add(PAIR_BYTES);

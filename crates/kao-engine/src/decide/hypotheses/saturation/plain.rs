@@ -13,6 +13,9 @@ use crate::base::{Budget, Trace, Work};
 use crate::decide::hypotheses::problem::Problem;
 use crate::witness::{Goal, Model};
 
+/// The work of one crossing.
+const CROSSING_WORK: usize = 4;
+
 /// The terms of one problem, as its theory alone reads them.
 pub(crate) struct Plain<'b>(Automaton<'b>);
 
@@ -97,7 +100,7 @@ impl<'b> Plain<'b> {
             }
             for (label, next, passing) in moves.steps {
                 for &(_, own, to) in steps[state].iter().filter(|step| step.0 == label) {
-                    self.0.graph.budget.spend(4 + letters.len())?;
+                    self.0.graph.budget.spend(CROSSING_WORK + letters.len())?;
                     if self.0.graph.algebra.meets(own, passing)? && seen.insert((next, to)) {
                         let letter = (if label == READ { own } else { atoms[state] }, label);
                         pending.push_back(((next, to), [&letters[..], &[letter]].concat()));

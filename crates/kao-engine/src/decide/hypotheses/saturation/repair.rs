@@ -15,6 +15,10 @@ use super::rule::Rule;
 use super::targets::{Target, Visit};
 use crate::base::{Account, Work};
 
+/// The work of each, in the budget's units.
+const PLACE_WORK: usize = 4;
+const DEMAND_WORK: usize = 6;
+
 /// The memory of a demand, a visit or an offer in its table.
 const ENTRY_BYTES: usize = 96;
 
@@ -115,7 +119,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         let atoms = graph.algebra.and(atoms, !moves.atoms(Node::ANY))?;
         for &number in self.active {
             let graph = &mut self.facts.automaton.graph;
-            graph.budget.spend(4)?;
+            graph.budget.spend(PLACE_WORK)?;
             let wanted = self.rules[number].wanted(graph, label, atoms)?;
             if wanted != Atoms::NONE {
                 self.ask(set, number, wanted)?;
@@ -142,7 +146,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         if atoms == Atoms::NONE {
             return Ok(());
         }
-        self.facts.automaton.graph.budget.spend(6)?;
+        self.facts.automaton.graph.budget.spend(DEMAND_WORK)?;
         let place = *self.places.entry(demand).or_insert_with(|| {
             self.account.add(ENTRY_BYTES);
             self.demands.push((demand, Atoms::NONE));

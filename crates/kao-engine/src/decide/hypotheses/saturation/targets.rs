@@ -14,6 +14,9 @@ use super::automaton::{Automaton, Label, Moves};
 use super::graph::{Meaning, Node, Set};
 use crate::base::Work;
 
+/// The work of one node.
+const NODE_WORK: usize = 4;
+
 /// The most meets that are offered for one class of atoms, and the most members of one.
 const MAX_MEETS: usize = 12;
 const MAX_MEMBERS: usize = 6;
@@ -137,7 +140,7 @@ impl Automaton<'_> {
     fn candidates(&mut self, needs: &[(&End, Atoms)]) -> Work<Vec<Node>> {
         let mut nodes = vec![Node::ANY];
         needs.iter().for_each(|(end, _)| nodes.extend(self.graph.members(end.set).iter()));
-        self.graph.budget.spend(nodes.len() * (4 + needs.len()))?;
+        self.graph.budget.spend(nodes.len() * (NODE_WORK + needs.len()))?;
         nodes.sort_unstable_by_key(|&node| {
             (node != Node::ANY, !matches!(self.graph.meaning(node), Meaning::After(..)), node)
         });
@@ -194,7 +197,7 @@ impl Automaton<'_> {
 
     fn is_within_all(&mut self, node: Node, ends: &[&End], class: Atoms) -> Work<bool> {
         for end in ends {
-            self.graph.budget.spend(4)?;
+            self.graph.budget.spend(NODE_WORK)?;
             let covered = self.covered(&end.moves, node)?;
             if self.graph.algebra.meets(class, !covered)? {
                 return Ok(false);

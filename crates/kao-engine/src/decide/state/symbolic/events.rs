@@ -12,6 +12,11 @@ use crate::decide::state::layout::{Code, Cubes, Field, Layout, UNDECIDED};
 use crate::decide::state::program::{ASLEEP, Group, LocationId, MAIN, Operation, Program, START, ThreadId};
 use crate::decide::state::stepper::{Label, Stepper};
 
+/// The work of each, in the budget's units.
+const CASE_WORK: usize = 100;
+const SLOT_WORK: usize = 4;
+const DECISION_WORK: usize = 8;
+
 /// A field of a configuration: the slots come first, and then the counters of the threads.
 pub(super) type FieldId = usize;
 
@@ -99,7 +104,7 @@ impl Translation<'_> {
         stepper.root = thread;
         let (moves, decisions) = stepper.cases(&config, &mut Cubes::default())?;
         for ((next, after), decisions) in moves.list.iter().zip(moves.targets.chunks(program.width)).zip(decisions) {
-            self.budget.spend(100 + 4 * was_live.len())?;
+            self.budget.spend(CASE_WORK + SLOT_WORK * was_live.len())?;
             if program.edges[next.site as usize].thread != thread {
                 continue;
             }
@@ -142,7 +147,7 @@ impl Translation<'_> {
         let (layout, expressions, mut cases, mut cubes) =
             (self.layout, &self.program.expressions, Cases::default(), Cubes::default());
         loop {
-            self.budget.spend(100 + expressions.size(breach) + 8 * cases.decisions.len())?;
+            self.budget.spend(CASE_WORK + expressions.size(breach) + DECISION_WORK * cases.decisions.len())?;
             let mut config = vec![0; self.program.width];
             layout.decide(&mut config, &cases.decisions, &mut cubes);
             let value = expressions.value(breach, &Values { config: &config, layout, cubes: &cubes });

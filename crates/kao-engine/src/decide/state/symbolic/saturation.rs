@@ -13,6 +13,11 @@ use crate::base::{Account, Budget, Work};
 use crate::decide::state::layout::Code;
 use crate::decide::state::tables::{EMPTY, ListId, Lists};
 
+/// The work of each, in the budget's units.
+const MERGE_WORK: usize = 16;
+const SATURATION_WORK: usize = 24;
+const TARGET_WORK: usize = 6;
+
 /// A node: for each code of its level that occurs, the set of what may follow. Equal sets have equal numbers.
 pub(super) type Set = ListId;
 pub(super) const NOTHING: Set = EMPTY;
@@ -137,7 +142,7 @@ impl<'a> Sets<'a> {
             at = [0, 1].map(|side| at[side] + usize::from(own[side] != NOTHING));
             arcs.push((code, self.union(own[0], own[1])?));
         }
-        self.budget.spend(16 + 2 * arcs.len())?;
+        self.budget.spend(MERGE_WORK + 2 * arcs.len())?;
         let union = self.nodes.intern(&arcs);
         self.unions.insert(key, union);
         Ok(union)
@@ -155,7 +160,7 @@ impl<'a> Sets<'a> {
         for arc in &mut arcs {
             arc.1 = self.intersection(arc.1, self.after(other, arc.0))?;
         }
-        self.budget.spend(16 + 2 * arcs.len())?;
+        self.budget.spend(MERGE_WORK + 2 * arcs.len())?;
         arcs.retain(|arc| arc.1 != NOTHING);
         let intersection = self.nodes.intern(&arcs);
         self.intersections.insert(key, intersection);
@@ -213,7 +218,7 @@ impl<'a> Sets<'a> {
                 }
             }
         }
-        self.budget.spend(24 + below.len())?;
+        self.budget.spend(SATURATION_WORK + below.len())?;
         self.account.set(
             self.nodes.bytes()
                 + events.bytes()
@@ -243,7 +248,7 @@ impl<'a> Sets<'a> {
                 ANY => 0..below.len() as Code,
                 _ => after..after + 1,
             };
-            self.budget.spend(6 * targets.len())?;
+            self.budget.spend(TARGET_WORK * targets.len())?;
             for target in targets {
                 let found = self.fire(level + 1, set, later, self.after(bound, target), events)?;
                 let union = self.union(below[target as usize], found)?;
