@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Measures `kao diff` on a large C file: against a reformatted copy, and against seeded faults.
 
-Usage: c_faults.py KAO ORIGINAL.c REFORMATTED.c [SEED]
+Usage: c_faults.py KAO ORIGINAL.c REFORMATTED.c [SEED [CC_OPTION...]]
 
 The copy must have one statement a line, as clang-format leaves it.
 A fault that is not reported counts as harmless only if the C compiler emits the same code for it.
+The options are for the compiler alone, so that it compiles functions that are left out by default.
 """
 
 import json
@@ -38,14 +39,15 @@ def dropped(line: str) -> str | None:
     return ";" if line.strip() == "break;" else None
 
 
-def assembly(lines: list[str], function: str) -> list[str]:
+def assembly(lines: list[str], function: str, options: list[str]) -> list[str]:
     """The optimised code of one function, with its labels unnumbered."""
     command = ["cc", "-S", "-O1", "-w", "-fno-inline", "-fkeep-static-functions", "-x", "c", "-o", "-", "-"]
+    command += options
     code = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True, check=True).stdout
     return re.sub(r"\.L\w+", ".L", code.partition(f"\n{function}:\n")[2].split("\t.size")[0]).splitlines()
 
 
-def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
+def main(kao: str, original: str, reformatted: str, seed: str = "1", *options: str) -> int:
     clean = diff(kao, original, reformatted)
     verdicts = Counter(record["alone"] for record in clean.values())
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -74,8 +76,8 @@ def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
         outcome = {"differs": "reported", "unknown": "unknown"}.get(results.get(name, UNREAD)["alone"])
         if outcome is None:
             alone = [*lines[:place], line, *lines[place + 1 :]]
-            code = assembly(lines, name)
-            outcome = "harmless" if code and code == assembly(alone, name) else "missed"
+            code = assembly(lines, name, list(options))
+            outcome = "harmless" if code and code == assembly(alone, name, list(options)) else "missed"
             print(f"{outcome}: `{lines[place].strip()}` on line {place + 1}, in {name}")
         outcomes[outcome] += 1
     print(f"faults: {dict(outcomes)} of {len(faults)}")
@@ -83,4 +85,4 @@ def main(kao: str, original: str, reformatted: str, seed: str = "1") -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (4, 5) else __doc__)
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) > 3 else __doc__)

@@ -283,6 +283,25 @@ impl Conditions {
         })
     }
 
+    /// Every setting that has been met, the oldest first.
+    pub fn settings(&self) -> Vec<Setting> {
+        self.table.borrow().settings.clone()
+    }
+
+    /// The one configuration of `condition` in which the fewest settings hold, as a rule, and those that do.
+    pub fn plainest(&self, mut condition: Condition) -> (Condition, Vec<Setting>) {
+        let mut holding = Vec::new();
+        while let Some((setting, then, otherwise)) = self.branches(condition) {
+            holding.extend((otherwise == Condition::NEVER).then_some(setting));
+            condition = if otherwise == Condition::NEVER { then } else { otherwise };
+        }
+        let narrow = |rest, setting: Setting| match holding.contains(&setting) {
+            true => self.and(rest, self.setting(setting)),
+            false => self.without(rest, self.setting(setting)),
+        };
+        (self.settings().into_iter().fold(condition, narrow), holding)
+    }
+
     /// Some configurations of `condition`, in the words of `#if`, with as little defined as may be.
     pub fn example(&self, mut condition: Condition, names: &Names) -> Vec<String> {
         let mut facts = Vec::new();

@@ -77,6 +77,23 @@ impl Context {
         })
     }
 
+    /// One configuration of `condition` that builds and has little defined, with the settings that hold in it.
+    pub fn plainest(&self, mut condition: Condition) -> Option<(Condition, Vec<Setting>)> {
+        let conditions = &self.conditions;
+        // Each round rules out one more error, so they come to an end.
+        while condition != Condition::NEVER && !conditions.has_overflowed() {
+            let subjects: FxHashSet<_> = conditions.support(condition).iter().map(Setting::subject).collect();
+            let mut related = conditions.settings();
+            related.retain(|setting| subjects.contains(&setting.subject()));
+            let (one, holding) = conditions.plainest(conditions.consistent_in(condition, &related));
+            match self.errors.iter().find(|error| conditions.and(one, error.0) != Condition::NEVER) {
+                Some(error) => condition = conditions.without(condition, error.0),
+                None => return (one != Condition::NEVER).then_some((one, holding)),
+            }
+        }
+        None
+    }
+
     /// One form for the conditions that differ only where nothing builds.
     pub fn canonical(&self, condition: Condition) -> Condition {
         let buildable = self.buildable(&self.conditions.support(condition));

@@ -7,7 +7,7 @@ use super::changes::{NameSet, definitions};
 use crate::base::{Condition, Halt, Name, Outcome, Setting, Span};
 use crate::lower::{Learned, Lowerer, Memo, Operands, Plan, Setup, condition_term};
 use crate::product::{Mismatch, Mode, Product, Reasoner, prove};
-use crate::program::{Program, settle_locals, thread_flags};
+use crate::program::{Outline, Program, settle_locals, thread_flags};
 use crate::values::{Sort, Terms};
 
 /// How many rounds of inlining look for further callees to inline.
@@ -24,6 +24,8 @@ pub(super) struct Pair {
     pub programs: [Program; 2],
     pub parameters: Vec<(String, Sort, bool)>,
     pub has_same_signature: bool,
+    /// Whether the two have one outline, so that no walk is needed.
+    is_plainly_same: bool,
     pub races: Vec<Operands>,
     pub reversed: Vec<Operands>,
 }
@@ -48,6 +50,8 @@ pub(super) struct Attempts<'a> {
     pub memos: [Memo; 2],
     /// Whether the searches for a witness and for a proof without inlining have failed, here or in a wider set.
     pub has_searched: bool,
+    /// Whether the verdict `shared` is wanted.
+    pub asks_shared: bool,
 }
 
 /// Runs a step that may be given up after `units` of work, or if it meets code that is not modelled.
@@ -75,7 +79,10 @@ impl Attempts<'_> {
                 settle_locals(&mut programs, &mut self.terms, self.budget)?;
                 programs.iter_mut().try_for_each(|program| thread_flags(program, &mut self.terms, self.budget))?;
                 let (has_same_signature, reversed) = (old.signature == new.signature, plan.reversed.clone());
-                return Ok(Pair { programs, parameters: new.parameters, has_same_signature, races, reversed });
+                let outlines = programs.each_ref().map(|program| Outline::of(program, &mut self.terms, self.budget));
+                let ([one, other], parameters) = (outlines, new.parameters);
+                let is_plainly_same = one? == other?;
+                return Ok(Pair { programs, parameters, has_same_signature, is_plainly_same, races, reversed });
             }
         }
     }
@@ -192,7 +199,7 @@ impl Attempts<'_> {
         (mode, is_thorough): (Mode, bool),
         mut describe: impl FnMut(&Pair, Mismatch, &mut Reasoner) -> Work<T>,
     ) -> Work<Option<T>> {
-        for pair in pairs.iter().filter(|pair| !pair.programs[0].is_identical(&pair.programs[1])) {
+        for pair in pairs.iter().filter(|pair| !pair.is_plainly_same) {
             let attempt = |product: &mut Product| {
                 prove(product)?.map(|mismatch| describe(pair, mismatch, &mut product.reasoner)).transpose()
             };

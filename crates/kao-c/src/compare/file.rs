@@ -26,7 +26,6 @@ pub(crate) struct Version<'a> {
 
 struct File<'a> {
     context: &'a Context,
-    /// The conditions that the units use. Any newer one belongs to a single comparison.
     mark: Mark,
     units: [&'a Unit; 2],
     prelude: &'a Unit,
@@ -138,10 +137,15 @@ impl File<'_> {
             linking: &self.linking,
         };
         let budget = Budget::new(&self.limits);
-        let task = Task { setup, names, edited: &self.changes.edited, doubt: self.doubt.as_deref(), explains };
-        let found = budget.look().map_or_else(stopped, |()| task.compare(&budget));
-        self.context.tidy(self.mark);
-        found
+        let task = Task {
+            setup,
+            names,
+            mark: self.mark,
+            edited: &self.changes.edited,
+            doubt: self.doubt.as_deref(),
+            explains,
+        };
+        budget.look().map_or_else(stopped, |()| task.compare(&budget))
     }
 
     /// Works out which functions were renamed, and which of those without a verdict of their own have changed.

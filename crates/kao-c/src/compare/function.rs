@@ -1,23 +1,17 @@
-//! The verdicts on one function, over all configurations.
+//! The verdicts on one function, under one set of configurations.
 
-use kao_engine::base::{Budget, Stop, Work};
+use kao_engine::base::{Stop, Work};
 use rustc_hash::FxHashSet;
 
 use super::attempt::{Attempts, INLINING_WORK, Inlining, Pair, hints, optional};
-use super::changes::{NameSet, definitions};
+use super::changes::NameSet;
 use super::describe::Describer;
-use crate::base::{Condition, Halt, Name, Outcome, Refusal, Span, word};
-use crate::lower::{Memo, Operands, Plan, Setup};
-use crate::parse::Entity;
+use crate::base::{Halt, Mark, Name, Outcome, Span};
+use crate::lower::{Operands, Plan, Setup};
 use crate::product::{Mode, Product, Reasoner};
-use crate::report::{Alone, Comparison, Shared, VERSIONS};
+use crate::report::{Alone, Comparison, Shared};
 use crate::values::{Object, Sort, Term, Terms};
 use crate::witness;
-
-/// The most sets of configurations into which one function is split.
-const MAX_SPLITS: usize = 2048;
-
-const TOO_MANY_CONDITIONS: &str = "it depends on too many `#if`s; settle some with -D and -U";
 
 /// The work that is spent on each thing that a verdict can do without.
 const WITNESS_WORK: u64 = 30_000_000;
@@ -28,6 +22,8 @@ const SHARED_WORK: u64 = 200_000_000;
 pub(super) struct Task<'a> {
     pub setup: Setup<'a>,
     pub names: [Name; 2],
+    /// The conditions that the units use. Any newer one belongs to a single comparison.
+    pub mark: Mark,
     pub edited: &'a NameSet,
     /// Why the names that the tree does not declare cannot be trusted, if they cannot.
     pub doubt: Option<&'a str>,
@@ -39,7 +35,7 @@ pub(super) fn unknown(reason: String) -> Comparison {
     Comparison::new(Alone::Unknown, Shared::Unknown, Some(reason))
 }
 
-fn differs(reason: String) -> Comparison {
+pub(super) fn differs(reason: String) -> Comparison {
     Comparison::new(Alone::Differs, Shared::Differs, Some(reason))
 }
 
@@ -55,99 +51,8 @@ pub(super) fn stopped(stop: Stop) -> Comparison {
 }
 
 impl Task<'_> {
-    fn refused(&self, refusal: &Refusal) -> Comparison {
-        let (sources, span) = (&self.setup.context.sources, refusal.span);
-        let place = match self.setup.units.iter().position(|unit| unit.owns(span)) {
-            Some(side) => format!("the {} file", VERSIONS[side]),
-            None => sources.path(span).to_owned(),
-        };
-        unknown(format!("line {} of {place}: {}", sources.line(span), refusal.reason))
-    }
-
-    pub fn compare(&self, budget: &Budget) -> Comparison {
-        let found = self.in_all_configurations(budget);
-        if self.setup.context.conditions.has_overflowed() {
-            return Comparison { lacked_memory: true, ..unknown(TOO_MANY_CONDITIONS.into()) };
-        }
-        found.unwrap_or_else(stopped)
-    }
-
-    fn in_all_configurations(&self, budget: &Budget) -> Work<Comparison> {
-        let (context, conditions) = (self.setup.context, &self.setup.context.conditions);
-        let (mut present, mut restricts) = ([Condition::NEVER; 2], [0; 2]);
-        for (side, unit) in self.setup.units.iter().enumerate() {
-            for entry in definitions(unit, self.names[side]) {
-                if let Entity::Unparsed(refusal, _) = &entry.entity {
-                    return Ok(self.refused(refusal));
-                }
-                present[side] = conditions.or(present[side], entry.condition);
-                let tokens = &unit.source.tokens[unit.items[entry.item].tokens.clone()];
-                restricts[side] =
-                    restricts[side].max(tokens.iter().filter(|token| token.name == word::RESTRICT).count());
-            }
-        }
-        for side in 0..2 {
-            let lone = conditions.without(present[side], present[1 - side]);
-            if context.possible(lone) != Condition::NEVER {
-                let configuration = conditions.example(context.canonical(lone), &context.names);
-                return Ok(Comparison {
-                    configuration,
-                    ..differs(format!("in some configurations only the {} file has it", VERSIONS[side]))
-                });
-            }
-        }
-        if restricts[1] > restricts[0] {
-            return Ok(differs("the new version has a `restrict` that the old one lacks".into()));
-        }
-        let whole = conditions.and(present[0], present[1]);
-        let (mut pending, mut worst) = (vec![(whole, true, false)], Comparison::new(Alone::Same, Shared::Same, None));
-        for _ in 0..MAX_SPLITS {
-            let Some((under, blurs, has_searched)) = pending.pop() else { return Ok(worst) };
-            if context.possible(under) == Condition::NEVER && under != whole {
-                continue;
-            }
-            let mut attempts = Attempts {
-                setup: self.setup,
-                names: self.names,
-                under,
-                edited: self.edited,
-                budget,
-                terms: Terms::new(),
-                learned: Default::default(),
-                memos: [blurs; 2].map(Memo::new),
-                has_searched,
-            };
-            let outcome = self.settle(&mut attempts);
-            let mut found = match outcome {
-                Ok(Comparison { alone: Alone::Differs, .. }) | Err(Halt::Refused(_)) if attempts.has_blurred() => {
-                    pending.push((under, false, false));
-                    continue;
-                }
-                Ok(found) => found,
-                Err(Halt::Split(by)) if conditions.decide(under, by).is_none() => {
-                    let parts = [conditions.and(under, by), conditions.without(under, by)];
-                    pending.extend(parts.map(|part| (part, blurs, attempts.has_searched)));
-                    continue;
-                }
-                Err(Halt::Split(_)) => return Err(Stop::Fault),
-                Err(Halt::Refused(refusal)) => self.refused(&refusal),
-                Err(Halt::Stopped(stop)) => return Err(stop),
-            };
-            if found.rank() > worst.rank() {
-                let own = conditions.example(conditions.simplified(under, whole), &context.names);
-                found.configuration.retain(|fact| !own.contains(fact));
-                found.configuration.splice(..0, own);
-                worst = found;
-            }
-            if worst.alone == Alone::Differs || (worst.alone == Alone::Unknown && !self.explains) {
-                return Ok(worst);
-            }
-        }
-        Ok(unknown(TOO_MANY_CONDITIONS.into()))
-    }
-
     /// The verdicts under one set of configurations.
-    fn settle(&self, attempts: &mut Attempts) -> Outcome<Comparison> {
+    pub fn settle(&self, attempts: &mut Attempts) -> Outcome<Comparison> {
         let (mut plan, budget) = (Plan::default(), attempts.budget);
         let first = attempts.lower(&plan)?;
         if let Some(doubt) =
@@ -273,7 +178,7 @@ impl Task<'_> {
         let same = |shared| Comparison::new(Alone::Same, shared, None);
         let (describer, budget) = (Describer::new(self.setup, attempts.settings()), attempts.budget);
         let decide = || {
-            if !self.explains
+            if !attempts.asks_shared
                 || attempts.mismatch(pairs, (Mode::Shared { leader: None }, is_thorough), |_, _, _| Ok(()))?.is_none()
             {
                 return Ok(same(Shared::Same));

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod changes;
+mod configurations;
 mod describe;
 mod file;
 mod function;

@@ -10,6 +10,9 @@ const HARMLESS: &str = "access alloc_size always_inline artificial cold const dl
 /// Parts of the names that projects give to macros for harmless attributes.
 const HARMLESS_PARTS: [&str; 8] = ["unused", "deprecated", "inline", "export", "extern", "api", "printf", "noreturn"];
 
+/// Attributes and macros that say where an object lies or what a pointer may point to, and run no code.
+const PLACEMENTS: [&str; 8] = ["aligned", "far", "near", "huge", "user", "iomem", "rcu", "percpu"];
+
 /// The name in lower case, without the underscores around it.
 fn plain_name(attribute: &Attribute, names: &Names) -> String {
     names.text(attribute.name).trim_matches('_').to_lowercase()
@@ -31,7 +34,8 @@ pub(crate) fn is_entry_point(attributes: &[Attribute], names: &Names) -> bool {
 /// Whether an attribute of a local may run code when its block ends.
 pub(super) fn may_clean_up(attributes: &[Attribute], names: &Names) -> bool {
     let is_known = |attribute: &Attribute| {
-        matches!(attribute.name, word::ALIGNAS | word::THREAD_LOCAL) || plain_name(attribute, names) == "aligned"
+        matches!(attribute.name, word::ALIGNAS | word::THREAD_LOCAL)
+            || PLACEMENTS.contains(&&*plain_name(attribute, names))
     };
     attributes.iter().any(|attribute| matters(attribute, names) && !is_known(attribute))
 }

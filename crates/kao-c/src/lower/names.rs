@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::attributes::{has, weight};
 use super::lowerer::{Lowerer, Meaning};
 use super::types::{Place, Qualified, Type, Value};
-use crate::base::{Condition, Halt, Name, Outcome, digest};
-use crate::parse::tree::{Declarator, Storage, TypeForm};
+use crate::base::{Condition, Halt, Name, Outcome, digest, word};
+use crate::parse::tree::{Attribute, Declarator, Storage, TypeForm};
 use crate::parse::{Entity, Entry, Key, Unit};
 use crate::values::{Object, Symbol, Term};
 
@@ -208,6 +208,15 @@ impl<'a> Lowerer<'a> {
             TypeForm::Array(_, None) => u8::from(declared.declarator.initializer.is_some()),
             _ => 1,
         };
+        // `f OF((int))` reads as a variable where `OF` is not known, and as a function in other configurations.
+        let is_function = |declared: &Declared| matches!(*declared.declarator.syntax, TypeForm::Function { .. });
+        let hides_parameters = |declared: &Declared| {
+            let has_list = |attribute: &Attribute| attribute.arguments.first() == Some(&word::OPEN);
+            !is_function(declared)
+                && declared.declarator.attributes.iter().any(has_list)
+                && declarations.iter().any(is_function)
+        };
+        let rank = |declared: &Declared| (!hides_parameters(declared), rank(declared));
         let (best, mut found) = (declarations.iter().map(rank).max(), Vec::new());
         for declared in declarations.iter().filter(|declared| Some(rank(declared)) == best) {
             let resolve = |this: &mut Self| this.at_file_scope(|this| this.complete_type(declared.declarator));

@@ -180,6 +180,7 @@ impl Parser<'_> {
                     } else if naming == Naming::Never
                         || (is_first && naming == Naming::Optional)
                         || (is_first && (is_word_or_star(self.ahead(1)?) || self.is_at_pointer_declarator(1)?))
+                        || (is_first && storage == Storage::Typedef && self.is_at_convention()?)
                         || self.is_at_macro()?
                     {
                         if !has_type && self.is_type(name) == Some(true) {
@@ -229,6 +230,15 @@ impl Parser<'_> {
             && self.ahead(skipped + 1)?.name == word::STAR
             && self.ahead(skipped + 3)?.name == word::CLOSE
             && matches!(self.ahead(skipped + 4)?.name, word::OPEN | word::OPEN_SQUARE))
+    }
+
+    /// Whether a word comes next, and then a bracket that starts with a calling convention, as in `BOOL (WINAPI *`.
+    fn is_at_convention(&self) -> Outcome<bool> {
+        Ok(self.ahead(1)?.name == word::OPEN
+            && is_identifier(self.ahead(2)?)
+            && self.ahead(3)?.name == word::STAR
+            && self.ahead(5)?.name == word::CLOSE
+            && self.ahead(6)?.name == word::OPEN)
     }
 
     /// The bracketed type or expression after `typeof`.

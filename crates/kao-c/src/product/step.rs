@@ -375,9 +375,13 @@ impl<'a> Product<'a> {
             log.touches.iter().filter_map(first).collect::<Vec<_>>()
         });
         self.reasoner.budget.spend(olds.len() * news.len())?;
+        // A run has one first access to a location, so a partner with the same guard is the only one.
         let partners = |(old, touch): (usize, &Touch)| {
-            let location = touch.location;
-            news.iter().enumerate().filter(move |(_, other)| other.location == location).map(move |(new, _)| (old, new))
+            let mut alike: Vec<_> = (0..news.len()).filter(|&new| news[new].location == touch.location).collect();
+            if let Some(&twin) = alike.iter().find(|&&new| news[new].guard == touch.guard) {
+                alike = vec![twin];
+            }
+            alike.into_iter().map(move |new| (old, new))
         };
         let matched: Vec<(usize, usize)> = olds.iter().enumerate().flat_map(partners).collect();
         for (position, &(old, new)) in matched.iter().enumerate() {

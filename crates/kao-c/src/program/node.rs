@@ -189,19 +189,6 @@ impl Program {
         objects
     }
 
-    /// Whether the two differ in nothing but their places in the source.
-    pub fn is_identical(&self, other: &Program) -> bool {
-        let is_same = |(one, other): (&Node, &Node)| match (&one.action, &other.action) {
-            (Action::Branch(_), Action::Branch(_)) => {
-                one.action.terms() == other.action.terms() && one.successors().eq(other.successors())
-            }
-            (action, its_action) => action == its_action && one.next == other.next,
-        };
-        self.sorts == other.sorts
-            && self.nodes.len() == other.nodes.len()
-            && self.nodes.iter().zip(&other.nodes).all(is_same)
-    }
-
     /// Empties the nodes that no path reaches.
     pub fn drop_unreachable(&mut self) {
         let (mut is_reached, mut pending) = (vec![false; self.nodes.len()], vec![0]);

@@ -24,6 +24,9 @@ const SLOTS_A_WORD: usize = 8;
 /// The work after which one question is given up.
 const QUESTION_WORK: u64 = 40_000_000;
 
+/// The same once one was given up. The proof has then most likely failed, and the next questions are as hard.
+const LATER_QUESTION_WORK: u64 = 4_000_000;
+
 /// How far apart the addresses are that a model has where nothing constrains them.
 const ADDRESS_SPACING: u64 = 1 << 16;
 
@@ -48,6 +51,7 @@ pub(crate) struct Solver<'b> {
     /// The terms that are translated as other terms.
     aliases: FxHashMap<Term, Term>,
     unknowns: u64,
+    has_given_up: bool,
 }
 
 fn is_application(operator: Operator) -> bool {
@@ -69,7 +73,15 @@ fn is_application(operator: Operator) -> bool {
 impl<'b> Solver<'b> {
     pub fn new(budget: &'b Budget) -> Self {
         let (guards, account) = (Guards::new(Gates::new(), budget).without_diagrams(), budget.account());
-        Solver { guards, budget, account, words: FxHashMap::default(), aliases: FxHashMap::default(), unknowns: 0 }
+        Solver {
+            guards,
+            budget,
+            account,
+            words: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            unknowns: 0,
+            has_given_up: false,
+        }
     }
 
     /// Whether all of `facts` can hold at once.
@@ -77,7 +89,9 @@ impl<'b> Solver<'b> {
         if facts.contains(&Term::FALSE) {
             return Ok(Answer::Impossible);
         }
-        let answer = self.budget.at_most(QUESTION_WORK, || self.refine(terms, facts))?;
+        let work = if self.has_given_up { LATER_QUESTION_WORK } else { QUESTION_WORK };
+        let answer = self.budget.at_most(work, || self.refine(terms, facts))?;
+        self.has_given_up |= answer.is_none();
         Ok(answer.unwrap_or(Answer::Open))
     }
 

@@ -83,6 +83,17 @@ fn a_function_that_exhausts_the_conditions_leaves_them_to_the_others() {
 }
 
 #[test]
+fn a_difference_is_found_in_one_configuration_where_all_are_too_many() {
+    let flags: String = (0..14).map(|n| format!("#ifdef F{n}\n| 1 << {n}\n#endif\n")).collect();
+    let needs = "#if !defined(UNIX) && !defined(DOS)\n#error\n#endif\n";
+    let version = |start| format!("{needs}int f(void) {{ return {start}\n{flags}; }}");
+    let found = compare(&version("0"), &version("1"));
+    assert_eq!(found.witness().unwrap().outcomes(), ["returns 0", "returns 1"]);
+    assert_eq!(found.configuration(), ["defined(UNIX)", "no other macro is defined"]);
+    assert_eq!(compare(&version("0"), &version("(0)")).alone(), Alone::Unknown);
+}
+
+#[test]
 fn an_interrupt_ends_the_work() {
     let text = (1..60).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect::<String>() + "#define M0\nM59";
     let report = Comparer::new().interrupt(|| true).compare(&Pair::texts("", text)).unwrap();

@@ -73,19 +73,23 @@ impl Outcome {
             Evidence::Refuted(found) => (Verdict::Fails(Counterexample::new(found)), None),
             Evidence::Open(reason) => (Verdict::Unknown(reason), None),
         };
-        let (elapsed, holds_in) = (budget.elapsed(), decision.holds_in);
+        Outcome { holds_in: decision.holds_in, proof, usage, remark, ..Outcome::bare(verdict, theory, budget) }
+    }
+
+    /// `verdict` with nothing beside it but what `budget` tells.
+    pub(super) fn bare(verdict: Verdict, theory: Theory, budget: &Budget) -> Outcome {
         let is_at_limit = matches!(verdict, Verdict::Unknown(Reason::Time(_) | Reason::Memory(_)));
         let growth = budget.growth().filter(|_| is_at_limit);
         Outcome {
             verdict,
             growth,
             theory,
-            elapsed,
-            holds_in,
-            proof,
+            elapsed: budget.elapsed(),
+            holds_in: None,
+            proof: None,
             fingerprint: None,
-            usage,
-            remark,
+            usage: Usage::default(),
+            remark: None,
             hang: None,
             claim: None,
         }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use kao_engine::base::{Budget, Scope, Work};
+use kao_engine::decide::StateAnswer;
 use kao_engine::decide::state::{Finding, Hangs, Witness};
-use kao_engine::decide::{Answer, Evidence, StateAnswer};
 use kao_syntax::Theory;
 
 use super::counterexample::Counterexample;
@@ -63,7 +63,7 @@ impl Outcome {
         };
         let StateAnswer { finding, usage, remark } = match found.and_then(fits) {
             Ok(answer) => answer,
-            Err(stop) => return Outcome::new(Err::<Answer, _>(stop), theory, budget),
+            Err(stop) => return Outcome::bare(Verdict::Unknown(budget.reason(stop)), theory, budget),
         };
         let (verdict, hang) = match finding {
             Finding::Holds { hangs: Hangs::None, .. } => (Verdict::Holds, None),
@@ -75,8 +75,7 @@ impl Outcome {
             Finding::Fails(witness) => (Verdict::Fails(Counterexample::of_witness(*witness, theory)), None),
             Finding::Open(reason) => (Verdict::Unknown(reason), None),
         };
-        let answer = Answer { decision: Evidence::Proved(None).into(), usage, remark };
-        Outcome { verdict, hang, ..Outcome::new(Ok(answer), theory, budget) }
+        Outcome { hang, usage, remark, ..Outcome::bare(verdict, theory, budget) }
     }
 
     /// Gives the trace of a claim in KAT its `start` and `end`, as every such trace has in a file with a declaration.
