@@ -93,7 +93,7 @@ static unsigned long run(version *function, int seed) {
     sigaction(SIGSEGV, &action, 0);
     while (pages)
         munmap(page[--pages], PAGE);
-    history = seed, calls = g = 0, escaped = 0;
+    history = seed * 0xd6e8feb86659fd93UL, calls = g = 0, escaped = 0;
     memset(arena, 0, sizeof arena);
     if (script) {
         script(0);

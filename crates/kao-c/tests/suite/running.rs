@@ -85,6 +85,9 @@ fn verdicts_agree_with_compiled_code() {
         }
         sources.push(format!("seed {seed}\n{}{}{found:?}", version("f", 0), version("f", 1)));
     }
+    // Otherwise the compiler drops a read such as that in `0 & *p`, at which a witness may fault.
+    let kept = PARAMETERS.replace("int *", "volatile int *").replace("struct", "volatile struct");
+    let program = program.replace(PARAMETERS, &kept);
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("all.c"), format!("{program}int main(void) {{\n{checks}}}\n")).unwrap();
     let compiled = Command::new("cc")
