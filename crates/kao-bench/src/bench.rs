@@ -52,7 +52,7 @@ pub struct Arguments {
     /// The seed of the families
     #[arg(long, default_value = "1")]
     pub seed: u64,
-    /// How often a short run is repeated; the fastest counts
+    /// How often a short run is repeated, of which the fastest counts, and the rounds beside a baseline
     #[arg(long, default_value = "3")]
     pub runs: usize,
     /// The seconds after which a process is stopped
@@ -103,11 +103,12 @@ impl Bench {
     pub fn kao(&self, arguments: &[&dyn AsRef<OsStr>], status: i32) -> Fallible<Run> {
         let run = self.kao_alone(arguments, status)?;
         if let Some(baseline) = &self.arguments.baseline {
-            let (other, [own_total, other_total]) =
-                (self.meter.best(Command::new(baseline).args(arguments))?, self.open.get());
+            let [mut own, mut other] = [&self.kao, baseline].map(Command::new);
+            let [own, other] = self.meter.side_by_side(own.args(arguments), other.args(arguments))?;
             // What the baseline cannot do is left out of the comparison.
-            if other.status == run.status {
-                self.open.set([own_total.then(run.cost), other_total.then(other.cost)]);
+            if other.status == own.status {
+                let [own_total, other_total] = self.open.get();
+                self.open.set([own_total.then(own.cost), other_total.then(other.cost)]);
             }
         }
         Ok(run)

@@ -60,6 +60,16 @@ impl Meter {
         Ok(best)
     }
 
+    /// Runs two commands in turn, and gives the round in which their ratio is the median. The speed of a machine
+    /// drifts by more than they may differ, so the fastest runs of each do not compare.
+    pub fn side_by_side(self, one: &mut Command, other: &mut Command) -> Fallible<[Run; 2]> {
+        let round = |_| Ok([self.once(one)?, self.once(other)?]);
+        let mut rounds = (0..self.runs.max(1)).map(round).collect::<Fallible<Vec<_>>>()?;
+        let ratio = |[one, other]: &[Run; 2]| other.cost.seconds / one.cost.seconds;
+        rounds.sort_by(|first, second| ratio(first).total_cmp(&ratio(second)));
+        Ok(rounds.swap_remove(rounds.len() / 2))
+    }
+
     fn once(self, command: &mut Command) -> Fallible<Run> {
         let output = tempfile::tempfile()?;
         let started = command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(Stdio::null()).spawn();
