@@ -214,7 +214,7 @@ impl<'a> Product<'a> {
                 let model = match ask(&mut self.reasoner, &step.facts, &goal)? {
                     Answer::Impossible => break,
                     Answer::Possible(model) => Some(model),
-                    Answer::Open => None,
+                    Answer::Open(_) => None,
                 };
                 let mut taken = 0;
                 while let Some(model) = &model
@@ -272,8 +272,10 @@ impl<'a> Product<'a> {
         let mut mismatch = Mismatch { cause: claims[0].0, model: None, trails: Default::default(), double_fetch: None };
         match self.reasoner.ask(&step.facts, &goal)? {
             Answer::Impossible => return Ok(true),
-            Answer::Open => {}
-            Answer::Possible(model) => {
+            Answer::Open(None) => {}
+            Answer::Open(_) if self.mode != Mode::Alone => {}
+            // Even a model that is not quite right shows where the proof failed.
+            Answer::Possible(model) | Answer::Open(Some(model)) => {
                 for &(cause, claim) in claims.iter().rev() {
                     mismatch.cause = if self.reasoner.value(&model, claim)? == 0 { cause } else { mismatch.cause };
                 }

@@ -33,8 +33,8 @@ const ADDRESS_SPACING: u64 = 1 << 16;
 pub(crate) enum Answer {
     Impossible,
     Possible(Model),
-    /// The question was too hard.
-    Open,
+    /// The question was too hard. The last model, if there was any, still breaks a law.
+    Open(Option<Model>),
 }
 
 pub(crate) struct Model {
@@ -90,12 +90,13 @@ impl<'b> Solver<'b> {
             return Ok(Answer::Impossible);
         }
         let work = if self.has_given_up { LATER_QUESTION_WORK } else { QUESTION_WORK };
-        let answer = self.budget.at_most(work, || self.refine(terms, facts))?;
+        let mut last = None;
+        let answer = self.budget.at_most(work, || self.refine(terms, facts, &mut last))?;
         self.has_given_up |= answer.is_none();
-        Ok(answer.unwrap_or(Answer::Open))
+        Ok(answer.unwrap_or(Answer::Open(last.map(|atom| Model { atom, applications: Vec::new() }))))
     }
 
-    fn refine(&mut self, terms: &mut Terms, facts: &[Term]) -> Work<Answer> {
+    fn refine(&mut self, terms: &mut Terms, facts: &[Term], last: &mut Option<Atom>) -> Work<Answer> {
         let mut assumptions = facts.iter().map(|&fact| Ok(self.word(terms, fact)?[0])).collect::<Work<Vec<_>>>()?;
         let (mut pending, mut seen, mut applications) = (facts.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(term) = pending.pop() {
@@ -114,6 +115,7 @@ impl<'b> Solver<'b> {
         }
         loop {
             let Some(atom) = self.guards.solve(&assumptions)? else { return Ok(Answer::Impossible) };
+            *last = Some(atom);
             let mut laws = self.broken_congruences(terms, &applications, atom)?;
             if laws.is_empty() {
                 laws = self.broken_arithmetic(terms, &applications, atom)?;

@@ -107,6 +107,10 @@ fn a_difference_has_a_witness_and_both_paths() {
 fn what_is_not_run_apart_has_no_witness() {
     for (old, new) in [
         ("double f(double x) { return x * 2; }", "double f(double x) { return x + x; }"),
+        (
+            "long f(long x, long y, long z) { return x * (y + z); }",
+            "long f(long x, long y, long z) { return x * y + x * z; }",
+        ),
         ("void f(int *p, int *q) { memcpy(p, q, 4); }", "void f(int *p, int *q) { *p = *q; }"),
     ] {
         let found = compare(old, new);
