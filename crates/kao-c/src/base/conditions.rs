@@ -289,29 +289,33 @@ impl Conditions {
     }
 
     /// The one configuration of `condition` in which the fewest settings hold, as a rule, and those that do.
-    pub fn plainest(&self, mut condition: Condition) -> (Condition, Vec<Setting>) {
-        let mut holding = Vec::new();
-        while let Some((setting, then, otherwise)) = self.branches(condition) {
-            holding.extend((otherwise == Condition::NEVER).then_some(setting));
-            condition = if otherwise == Condition::NEVER { then } else { otherwise };
+    pub fn plainest(&self, condition: Condition) -> (Condition, Vec<Setting>) {
+        if condition == Condition::NEVER {
+            return (condition, Vec::new());
         }
+        let holding: Vec<_> =
+            self.lowest_path(condition).into_iter().filter(|fact| fact.1).map(|fact| fact.0).collect();
         let narrow = |rest, setting: Setting| match holding.contains(&setting) {
             true => self.and(rest, self.setting(setting)),
             false => self.without(rest, self.setting(setting)),
         };
-        (self.settings().into_iter().fold(condition, narrow), holding)
+        (self.settings().into_iter().fold(Condition::ALWAYS, narrow), holding)
     }
 
-    /// Some configurations of `condition`, in the words of `#if`, with as little defined as may be.
-    pub fn example(&self, mut condition: Condition, names: &Names) -> Vec<String> {
+    /// The settings on the way from the root that takes `otherwise` wherever it can, each with whether it holds.
+    fn lowest_path(&self, mut condition: Condition) -> Vec<(Setting, bool)> {
         let mut facts = Vec::new();
         while let Some((setting, then, otherwise)) = self.branches(condition) {
             let holds = otherwise == Condition::NEVER;
-            facts.push(setting.describe(holds, names));
+            facts.push((setting, holds));
             condition = if holds { then } else { otherwise };
         }
-        facts.reverse();
         facts
+    }
+
+    /// Some configurations of `condition`, in the words of `#if`, with as little defined as may be.
+    pub fn example(&self, condition: Condition, names: &Names) -> Vec<String> {
+        self.lowest_path(condition).iter().rev().map(|(setting, holds)| setting.describe(*holds, names)).collect()
     }
 }
 

@@ -16,6 +16,9 @@ use crate::values::{Sort, Symbol, Term, Terms};
 /// The work of one construct.
 const CONSTRUCT_WORK: usize = 60;
 
+/// How many bindings are passed over in a unit of work.
+pub(super) const BINDINGS_A_UNIT: usize = 4;
+
 #[derive(Clone)]
 pub(super) enum Meaning {
     Place(Place),

@@ -3,15 +3,12 @@
 use std::rc::Rc;
 
 use super::attributes::{has, weight};
-use super::lowerer::{Lowerer, Meaning};
+use super::lowerer::{BINDINGS_A_UNIT, Lowerer, Meaning};
 use super::types::{Place, Qualified, Type, Value};
 use crate::base::{Condition, Halt, Name, Outcome, digest, word};
 use crate::parse::tree::{Attribute, Declarator, Storage, TypeForm};
 use crate::parse::{Entity, Entry, Key, Unit};
 use crate::values::{Object, Symbol, Term};
-
-/// How many bindings are passed over in a unit of work.
-const BINDINGS_A_UNIT: usize = 4;
 
 /// What an expression stands for, before any value is read from it.
 #[derive(Clone, PartialEq)]

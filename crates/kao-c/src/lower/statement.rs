@@ -1,16 +1,13 @@
 //! Statements and local declarations.
 
 use super::attributes::{may_clean_up, weight};
-use super::lowerer::{Lowerer, Meaning, Switch};
+use super::lowerer::{BINDINGS_A_UNIT, Lowerer, Meaning, Switch};
 use super::types::{Place, Qualified, Type};
 use crate::base::{Condition, Name, Outcome, Span, digest, refuse, word};
 use crate::parse::Key;
 use crate::parse::tree::{Declarator, Expression, Form, Initializer, Statement, Storage, TypeForm};
 use crate::program::{Action, Arm};
 use crate::values::{Object, Sort, Term};
-
-/// How many bindings are passed over in a unit of work.
-const BINDINGS_A_UNIT: usize = 4;
 
 /// Up to this many cases, it is stated that labels of unknown value exclude each other.
 const MAX_EXCLUDED: usize = 16;

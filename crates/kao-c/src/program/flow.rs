@@ -3,7 +3,7 @@
 use kao_engine::base::{Account, Budget, Work};
 
 use super::node::{Action, END, MEMORY, Program, Variable, WORLD};
-use crate::values::{Operator, Terms};
+use crate::values::Terms;
 
 /// The work of one node.
 const NODE_WORK: usize = 50;
@@ -76,11 +76,7 @@ impl Flow {
         let mut uses = vec![Vec::new(); program.sorts.len()];
         for (index, node) in program.nodes.iter().enumerate().filter(|(_, node)| node.action != Action::Skip) {
             budget.spend(NODE_WORK)?;
-            for variable in terms.variables(&node.action.terms()) {
-                let Operator::Variable(variable) = terms.operator(variable) else { continue };
-                uses[variable as usize].push(index);
-            }
-            node.action.access().into_iter().for_each(|access| uses[access.memory as usize].push(index));
+            node.action.reads(terms).into_iter().for_each(|variable| uses[variable as usize].push(index));
         }
         let targets: Vec<_> = program.nodes.iter().map(|node| node.action.targets()).collect();
         let mut last_seen = vec![MEMORY; program.nodes.len()];

@@ -1,7 +1,7 @@
 //! The nodes of a program. Their terms are over variables, and read no memory.
 
 use crate::base::{Name, Span};
-use crate::values::{Cell, Object, Sort, Term, Terms};
+use crate::values::{Cell, Object, Operator, Sort, Term, Terms};
 
 pub(crate) type Variable = u32;
 
@@ -127,6 +127,13 @@ impl Action {
 
     pub fn access(&self) -> Option<&Access> {
         if let Action::Load(_, access) | Action::Store(access, _) = self { Some(access) } else { None }
+    }
+
+    /// The variables that it reads.
+    pub fn reads(&self, terms: &Terms) -> Vec<Variable> {
+        let number = |term| if let Operator::Variable(number) = terms.operator(term) { Some(number) } else { None };
+        let in_terms = terms.variables(&self.terms()).into_iter().filter_map(number);
+        in_terms.chain(self.access().map(|access| access.memory)).collect()
     }
 
     /// The variables that it overwrites.

@@ -8,7 +8,7 @@ use kao_engine::base::{Budget, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::node::{Action, END, MEMORY, Program, Variable, WORLD};
-use crate::values::{Operator, Sort, Terms};
+use crate::values::{Sort, Terms};
 
 /// The work of one node.
 const NODE_WORK: usize = 60;
@@ -39,21 +39,14 @@ impl<T: Copy + Eq + Hash> Numbering<T> {
     }
 }
 
-/// The variables that `action` reads.
-fn reads(action: &Action, terms: &Terms) -> Vec<Variable> {
-    let number = |term| if let Operator::Variable(number) = terms.operator(term) { Some(number) } else { None };
-    let in_terms = terms.variables(&action.terms()).into_iter().filter_map(number);
-    in_terms.chain(action.access().map(|access| access.memory)).collect()
-}
-
 /// The variables whose values may reach anything but an assignment.
 fn needed(program: &Program, terms: &Terms, budget: &Budget) -> Work<FxHashSet<Variable>> {
     let (mut pending, mut sources) = (vec![MEMORY, WORLD], vec![Vec::new(); program.sorts.len()]);
     for node in &program.nodes {
         budget.spend(NODE_WORK)?;
         match node.action {
-            Action::Assign(target, _) => sources[target as usize].extend(reads(&node.action, terms)),
-            _ => pending.extend(reads(&node.action, terms)),
+            Action::Assign(target, _) => sources[target as usize].extend(node.action.reads(terms)),
+            _ => pending.extend(node.action.reads(terms)),
         }
     }
     let mut needed = FxHashSet::default();
