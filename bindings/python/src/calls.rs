@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use kao::report::{ComparisonReport, Report, Sheet, Walkthrough};
+use kao::report::{ComparisonReport, Sheet};
 use kao::{
-    Algorithm, CertificateWriter, Checker, Continuation, Document, Form, Labels, Outcome, Reader, Theory, Trace,
-    Undeclared,
+    Algorithm, CertificateWriter, Checker, Continuation, Document, Form, Labels, Reader, Theory, Trace, Undeclared,
 };
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
+use crate::answers::{Answer, Subject};
 use crate::arguments::{Given, Input, Observables, choose, is_gkat, limits};
 use crate::signals::interruptible;
 use crate::terms::Term;
@@ -38,17 +38,6 @@ fn trace(trace: &Trace, observables: &[Arc<str>]) -> Value {
     json!({"json": trace, "text": trace.display(observables).to_string(), "observables": observables})
 }
 
-/// What `kao._reports.read_result` takes. A run with variables can be drawn only from its outcome.
-fn told(outcome: &Outcome, report: Report) -> Value {
-    let mut told = json!(report.explained(true));
-    told["walkthrough"] = json!(Walkthrough::new(&report));
-    let letters = outcome.counterexample().or(outcome.hang()).and_then(|found| found.trace().letters());
-    if let Some([Trace::Start(_), ..]) = letters.as_deref() {
-        told["pictures"] = json!({"svg": outcome.to_svg().and_then(Result::ok), "dot": outcome.to_dot()});
-    }
-    told
-}
-
 fn labels(atomic: bool) -> Labels {
     if atomic { Labels::Atoms } else { Labels::Propositions }
 }
@@ -64,7 +53,7 @@ impl Session {
     }
 
     /// The claims of `input`, and the name of their file. Text that `is_certified` is read as `verify` will read it.
-    fn document(&self, input: Input, is_gkat: bool, is_certified: bool) -> PyResult<(Option<String>, Document)> {
+    fn document(&self, input: Input, is_gkat: bool, is_certified: bool) -> PyResult<(Option<Arc<str>>, Document)> {
         let reader = self.reader_of(&input);
         let (file, read) = match input {
             Input::Given(Given::Text(text)) if !is_gkat && !is_certified => (None, reader.snippet(&text)),
@@ -74,7 +63,7 @@ impl Session {
             }
         };
         let document = read.map_err(|error| raise_in(file.as_deref(), error))?;
-        Ok((file, document))
+        Ok((file.map(Arc::from), document))
     }
 
     fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Checker) -> Result<T, kao::Error> + Send) -> PyResult<T> {
@@ -116,13 +105,13 @@ impl Session {
         Ok(Session { checker, reader, theory, observables: obs.0, timeout, memory })
     }
 
-    /// The report on each claim, as a JSON list. If there must be `only_one`, a second is an error.
-    fn check(&self, py: Python, input: Input, format: &str, deny_hangs: bool, only_one: bool) -> PyResult<String> {
+    /// The answer to each claim. If there must be `only_one`, a second is an error.
+    fn check(&self, py: Python, input: Input, format: &str, deny_hangs: bool, only_one: bool) -> PyResult<Vec<Answer>> {
+        let subject = |file| Subject::Claim { file, denies_hangs: deny_hangs };
         let is_gkat = is_gkat(format)?;
         if let Input::Given(Given::Built(claim)) = input {
             let theory = self.theory.unwrap_or_else(|| claim.default_theory());
-            let outcome = |outcome: Outcome| json!([told(&outcome, Report::new(&outcome).deny_hangs(deny_hangs))]);
-            return self.run(py, |checker| Ok(outcome(checker.check(&claim, theory)?).to_string()));
+            return self.run(py, |checker| Ok(vec![Answer::new(checker.check(&claim, theory)?, subject(None), &[])]));
         }
         let (file, document) = py.detach(|| self.document(input, is_gkat, false))?;
         if only_one && document.statements().len() > 1 {
@@ -131,33 +120,31 @@ impl Session {
         self.run(py, |checker| {
             let each = |statement: kao::Statement| {
                 let outcome = checker.check(&statement.claim(), statement.theory())?;
-                Ok(told(
-                    &outcome,
-                    file.as_deref().into_iter().fold(Report::new(&outcome), Report::file).deny_hangs(deny_hangs),
-                ))
+                Ok(Answer::new(outcome, subject(file.clone()), statement.undeclared().warnings()))
             };
-            Ok(document.statements().map(each).collect::<Result<Value, kao::Error>>()?.to_string())
+            document.statements().map(each).collect()
         })
     }
 
     /// The same with the certificate.
-    fn certify(&self, py: Python, input: Input, format: &str) -> PyResult<(String, String)> {
+    fn certify(&self, py: Python, input: Input, format: &str) -> PyResult<(Vec<Answer>, String)> {
         const IN_MEMORY: &str = "a certificate is text, and a list of bytes takes any";
         let is_gkat = is_gkat(format)?;
         let (file, document) = py.detach(|| self.document(input, is_gkat, true))?;
         self.run(py, |checker| {
-            let (mut writer, mut reports) = (CertificateWriter::new(Vec::new()).expect(IN_MEMORY), Vec::new());
+            let (mut writer, mut answers) = (CertificateWriter::new(Vec::new()).expect(IN_MEMORY), Vec::new());
             for statement in document.statements() {
                 let outcome = checker.certify(&statement.claim(), statement.theory())?;
                 writer.add(statement.line(), &outcome).expect(IN_MEMORY);
-                reports.push(told(&outcome, file.as_deref().into_iter().fold(Report::new(&outcome), Report::file)));
+                let subject = Subject::Claim { file: file.clone(), denies_hangs: false };
+                answers.push(Answer::new(outcome, subject, statement.undeclared().warnings()));
             }
-            Ok((json!(reports).to_string(), String::from_utf8(writer.finish().expect(IN_MEMORY)).expect(IN_MEMORY)))
+            Ok((answers, String::from_utf8(writer.finish().expect(IN_MEMORY)).expect(IN_MEMORY)))
         })
     }
 
-    /// The report on two automata, each a name and the content of a `.mata` file.
-    fn nfa(&self, py: Python, left: (String, &[u8]), right: (String, &[u8]), subset: bool) -> PyResult<String> {
+    /// The answer on two automata, each a name and the content of a `.mata` file.
+    fn nfa(&self, py: Python, left: (String, &[u8]), right: (String, &[u8]), subset: bool) -> PyResult<Answer> {
         // One limit of time and one of memory cover reading both and comparing them.
         let started = Instant::now();
         let read = |(name, content): &(String, &[u8]), reader: Reader| {
@@ -169,7 +156,7 @@ impl Session {
         self.run(py, |checker| {
             let relate = if subset { Checker::nfa_at_most } else { Checker::nfa_equal };
             let outcome = relate(&checker.clone().spent(started.elapsed()), &first, &second)?;
-            Ok(told(&outcome, Report::new(&outcome).automata(&left.0, &right.0, subset)).to_string())
+            Ok(Answer::new(outcome, Subject::Automata { left: left.0, right: right.0, is_subset: subset }, &[]))
         })
     }
 

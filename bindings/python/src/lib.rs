@@ -2,6 +2,7 @@
 //!
 //! Results cross as JSON or as plain values. The Python half makes data classes of them.
 
+mod answers;
 mod arguments;
 mod calls;
 mod diff;
@@ -52,6 +53,8 @@ fn mistake(message: String) -> PyErr {
 
 #[pymodule]
 mod _kao {
+    #[pymodule_export]
+    use super::answers::Answer;
     #[pymodule_export]
     use super::calls::{Session, draw};
     #[pymodule_export]

@@ -101,7 +101,7 @@ def check_all(
     """Decides each claim of a text, or of the file at a path. The `format` is "kao" or "gkat"."""
     session = Session(theory, obs, timeout, memory, algorithm)
     answers = session.check(_files.read_if_path(claims, memory), format, deny_hangs, only_one=False)
-    return Results(map(read_result, json.loads(answers)))
+    return Results(map(read_result, answers))
 
 
 def check(
@@ -118,7 +118,7 @@ def check(
     """Decides one claim: by default in sc if it has variables, in ckao if it has `||`, and otherwise in kao."""
     session = Session(theory, obs, timeout, memory, algorithm)
     answers = session.check(_files.read_if_path(claim, memory), format, deny_hangs, only_one=True)
-    return read_result(json.loads(answers)[0])
+    return read_result(answers[0])
 
 
 def certify(
@@ -134,7 +134,7 @@ def certify(
     """As `check_all`, and keeps the evidence for each verdict."""
     session = Session(theory, obs, timeout, memory, algorithm)
     answers, text = session.certify(_files.read_if_path(claims, memory), format)
-    return Certificate(text, Results(map(read_result, json.loads(answers))))
+    return Certificate(text, Results(map(read_result, answers)))
 
 
 def verify(
@@ -179,7 +179,7 @@ def nfa(
         raise TypeError(f"expected text, an Automaton or a path, not {type(given).__name__}")
 
     session = Session(None, (), timeout, memory, algorithm)
-    return read_result(json.loads(session.nfa(file("left", left), file("right", right), subset)))
+    return read_result(session.nfa(file("left", left), file("right", right), subset))
 
 
 def compare(

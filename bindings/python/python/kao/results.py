@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NoReturn
 
 from kao import _html
+from kao._deferred import Deferring, defer
 from kao._kao import Term, draw
 from kao.errors import UnknownError
 from kao.stories import Story
 
 _ORDER_TITLES = ("the left is", "only left", "only right", "")
+
+EXPLAINING = ("explanation", "story", "_display")
+"""The fields of a `Result` that take longer to make than a small claim takes to decide."""
 
 
 @dataclass(frozen=True)
@@ -119,8 +123,9 @@ class Undeclared:
         return f"<{self or 'none'}>"
 
 
+@defer(*EXPLAINING)
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Deferring):
     """The answer to a claim."""
 
     verdict: Literal["holds", "fails", "unknown"]
