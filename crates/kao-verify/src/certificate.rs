@@ -42,11 +42,11 @@ pub(crate) struct Entry<'a> {
     claim: String,
     theory: String,
     pub verdict: Verdict,
-    pub reading: Option<Reading>,
+    reading: Option<Reading>,
     #[serde(borrow)]
-    pub pairs: Option<&'a RawValue>,
+    pairs: Option<&'a RawValue>,
     #[serde(borrow)]
-    pub invariant: Option<&'a RawValue>,
+    invariant: Option<&'a RawValue>,
     #[serde(borrow)]
     pub counterexample: Option<Counterexample<'a>>,
     #[serde(borrow)]
@@ -54,9 +54,32 @@ pub(crate) struct Entry<'a> {
     #[serde(borrow)]
     pub language: Option<&'a RawValue>,
     #[serde(borrow)]
+    restated: Option<&'a RawValue>,
+    #[serde(borrow)]
+    derivations: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub calculation: Option<&'a RawValue>,
+}
+
+/// The fields of an entry that a lemma can have too.
+#[derive(Deserialize)]
+pub(crate) struct Grounds<'a> {
+    pub reading: Option<Reading>,
+    #[serde(borrow)]
+    pub pairs: Option<&'a RawValue>,
+    #[serde(borrow)]
+    pub invariant: Option<&'a RawValue>,
+    #[serde(borrow)]
     pub restated: Option<&'a RawValue>,
     #[serde(borrow)]
     pub derivations: Option<&'a RawValue>,
+}
+
+impl<'a> Entry<'a> {
+    pub fn grounds(&self) -> Grounds<'a> {
+        let Entry { reading, pairs, invariant, restated, derivations, .. } = *self;
+        Grounds { reading, pairs, invariant, restated, derivations }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]

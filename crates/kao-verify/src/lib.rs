@@ -24,6 +24,7 @@
 
 mod automaton;
 mod boolean;
+mod calculation;
 mod certificate;
 mod derivation;
 mod diagram;

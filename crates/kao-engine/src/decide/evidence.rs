@@ -1,5 +1,7 @@
 //! What a decision returns.
 
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
 use crate::base::Reason;
 use crate::machine::State;
 use crate::search::{Invariant, Reading};
@@ -32,6 +34,27 @@ pub struct Proof {
     pub pairs: Vec<Inclusion>,
     /// What stands in their place where hypotheses were kept symbolic.
     pub invariant: Option<Box<Invariant>>,
+}
+
+/// As the fields of a certificate's entry.
+impl Serialize for Proof {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        if let Some(invariant) = &self.invariant {
+            map.serialize_entry("invariant", invariant)?;
+            return map.end();
+        }
+        let reading = match self.reading {
+            // Each atom is a union of letters, so a proof over letters is a weak proof as it stands.
+            Reading::Letters | Reading::Weak => "weak",
+            Reading::Closed => "closed",
+            Reading::Contracting => "contracting",
+            Reading::Guarded => "guarded",
+        };
+        map.serialize_entry("reading", reading)?;
+        map.serialize_entry("pairs", &self.pairs)?;
+        map.end()
+    }
 }
 
 /// The traces of the first states are among those of the second.

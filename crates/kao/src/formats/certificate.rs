@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use kao_engine::decide::Inclusion;
-use kao_engine::decide::hypotheses::{Derivation, Restatement};
-use kao_engine::search::{Invariant, Reading};
+use kao_engine::decide::Proof;
+use kao_engine::decide::hypotheses::{Calculation, Derivation, Restatement};
 use serde::Serialize;
 
 use crate::model::{Counterexample, Language, Outcome};
@@ -16,12 +15,8 @@ struct Entry<'a> {
     claim: &'a str,
     theory: &'static str,
     verdict: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reading: Option<&'static str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pairs: Option<&'a [Inclusion]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    invariant: Option<&'a Invariant>,
+    #[serde(flatten)]
+    proof: Option<&'a Proof>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Cow<'a, Counterexample>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -32,6 +27,8 @@ struct Entry<'a> {
     restated: Option<&'a Restatement>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     derivations: &'a [Derivation],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calculation: Option<&'a Calculation>,
 }
 
 /// Writes a certificate, which `kao verify` confirms without trusting this library.
@@ -64,28 +61,18 @@ impl<W: Write> CertificateWriter<W> {
         let Outcome { fingerprint: Some(fingerprint), proof, .. } = outcome else {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "only `Checker::certify` gathers evidence"));
         };
-        let invariant = proof.as_ref().and_then(|proof| proof.invariant.as_deref());
-        let proof = proof.as_ref().filter(|_| invariant.is_none());
-        let reading = proof.as_ref().map(|proof| match proof.reading {
-            // Each atom is a union of letters, so a proof over letters is a weak proof as it stands.
-            Reading::Letters | Reading::Weak => "weak",
-            Reading::Closed => "closed",
-            Reading::Contracting => "contracting",
-            Reading::Guarded => "guarded",
-        });
         let entry = Entry {
             line,
             claim: fingerprint,
             theory: outcome.theory().name(),
             verdict: outcome.verdict().name(),
-            reading,
-            pairs: proof.as_ref().map(|proof| &proof.pairs[..]),
-            invariant,
+            proof: proof.as_ref(),
             counterexample: outcome.counterexample().map(Counterexample::unframed),
             schedule: outcome.counterexample().and_then(Counterexample::schedule),
             language: outcome.counterexample().and_then(|found| found.language.as_deref()),
             restated: outcome.usage.restatement.as_ref(),
             derivations: &outcome.usage.derivations,
+            calculation: outcome.usage.calculation.as_deref(),
         };
         serde_json::to_writer(&mut self.writer, &entry)?;
         self.entries += 1;

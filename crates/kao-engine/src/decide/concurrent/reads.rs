@@ -20,7 +20,7 @@ const COMPARE_WORK: usize = 4;
 /// The tests of the larger side to which a read is offered.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
-    /// Those that its proposition implies.
+    /// Those that its proposition implies, or a part of that if it is a disjunction.
     Implied,
     /// Also those that share an observable with it.
     Related,
@@ -59,6 +59,21 @@ fn implies(guards: &mut Guards, read: Guard, test: Guard) -> Work<bool> {
 impl<'m> Reads<'m> {
     pub fn new(machine: &'m Machine, scope: Scope) -> Self {
         Reads { machine, scope, supports: FxHashMap::default() }
+    }
+
+    /// The reads that `read` is the sum of. A disjunction may imply no test, where each of its parts implies one.
+    pub fn cases(&self, guards: &Guards, read: Guard) -> Vec<Guard> {
+        let (mut cases, mut pending, mut seen) = (Vec::new(), vec![read], FxHashSet::default());
+        while let Some(case) = pending.pop() {
+            guards.budget.count(COMPARE_WORK);
+            match guards.gates.inputs(case.gate()) {
+                inputs if self.scope == Scope::Implied && case.is_negated() && !inputs.is_empty() => {
+                    pending.extend(inputs.iter().rev().map(|&input| !input).filter(|&part| seen.insert(part)))
+                }
+                _ => cases.push(case),
+            }
+        }
+        cases
     }
 
     fn service(&mut self, guards: &mut Guards, read: Guard, test: Label) -> Work<Service> {

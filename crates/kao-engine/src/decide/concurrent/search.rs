@@ -211,6 +211,18 @@ impl Search<'_, '_> {
     /// Offers the successors of a pair by the atoms of a test.
     fn read(&mut self, pair: usize, from: (&[Configuration], u32), Edge { label, target }: Edge) -> Work<()> {
         let read = self.space.net.machine.alphabet.guard(label);
+        let cases = self.reads.as_ref().map_or_else(|| vec![read], |reads| reads.cases(self.guards, read));
+        cases.into_iter().try_for_each(|case| self.read_case(pair, from, Edge { label, target }, case))
+    }
+
+    /// The same for those of its atoms that satisfy `read`.
+    fn read_case(
+        &mut self,
+        pair: usize,
+        from: (&[Configuration], u32),
+        Edge { label, target }: Edge,
+        read: Guard,
+    ) -> Work<()> {
         let (mut rest, mut region) = (read, Region::new());
         while region.enter(self.guards, rest)? {
             let (next, reason, chosen) = if let Some(reads) = &mut self.reads {

@@ -33,6 +33,9 @@ const GROWTH: u64 = 3;
 const FULL_SHARE: u64 = 4;
 const OVERRUN: u64 = 2;
 
+/// A rival gets this fraction of a turn.
+const RIVAL_FRACTION: u64 = 2;
+
 /// After so many fresh starts, the lazy search takes on twice as many observables at a time.
 const STARTS_TO_DOUBLE: u32 = 2;
 
@@ -42,6 +45,9 @@ pub(crate) struct Exclusion<'a> {
     pub claim: Claim,
     pub zeros: &'a [TermId],
 }
+
+/// Another method, which gets a turn in each round and says whether it has proved the claim with that much work.
+pub(crate) type Rival<'a> = &'a mut dyn FnMut(u64) -> Work<bool>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Contender {
@@ -53,7 +59,7 @@ enum Contender {
 
 /// Decides the claim of `job`, which is that of `exclusion` with the excluded words added. A proof may
 /// come with the places of zeros that are enough for it.
-pub(crate) fn decide_excluding(job: Job, exclusion: Exclusion) -> Work<(Decision, Option<Vec<usize>>)> {
+pub(crate) fn decide_excluding(job: Job, exclusion: Exclusion, rival: Rival) -> Work<(Decision, Option<Vec<usize>>)> {
     let budget = job.effort.budget;
     let is_sequential = TraceKind::of(job.theory) == TraceKind::Words;
     if exclusion.zeros.is_empty() || !is_sequential || job.effort.algorithm != Algorithm::Auto {
@@ -61,11 +67,16 @@ pub(crate) fn decide_excluding(job: Job, exclusion: Exclusion) -> Work<(Decision
     }
     match budget.within(FIRST_TURN, || decide_plain(job))? {
         Some(decision) => Ok((decision, None)),
-        None => race(job, exclusion, vec![Contender::Lazy, Contender::Full, Contender::Whole, Contender::Plain]),
+        None => race(job, exclusion, vec![Contender::Lazy, Contender::Full, Contender::Whole, Contender::Plain], rival),
     }
 }
 
-fn race(job: Job, exclusion: Exclusion, mut contenders: Vec<Contender>) -> Work<(Decision, Option<Vec<usize>>)> {
+fn race(
+    job: Job,
+    exclusion: Exclusion,
+    mut contenders: Vec<Contender>,
+    rival: Rival,
+) -> Work<(Decision, Option<Vec<usize>>)> {
     let budget = job.effort.budget;
     let (mut guards, mut account) = (Guards::new(Gates::new(), budget), budget.account());
     let mut compiler = Compiler::new(job.terms, &mut guards);
@@ -107,6 +118,9 @@ fn race(job: Job, exclusion: Exclusion, mut contenders: Vec<Contender>) -> Work<
                 Err(Stop::Memory) => contenders.retain(|&other| other != contender),
                 Err(stop) => return Err(stop),
             }
+        }
+        if rival(turn / RIVAL_FRACTION)? {
+            return Ok((Evidence::Proved(None).into(), None));
         }
         turn = turn.saturating_mul(GROWTH);
     }

@@ -52,7 +52,10 @@ fn the_symbolic_searches_agree_with_the_plain_one() {
             verdicts[usize::from(expected)] += 1;
             for contender in [Contender::Lazy, Contender::Full, Contender::Whole] {
                 let (found, used) =
-                    race(job, Exclusion { claim: sides, zeros: &eliminated.zeros }, vec![contender]).unwrap();
+                    race(job, Exclusion { claim: sides, zeros: &eliminated.zeros }, vec![contender], &mut |_| {
+                        Ok(false)
+                    })
+                    .unwrap();
                 assert_eq!(found.evidence.holds(), expected, "{text}");
                 needed_zeros += usize::from(used.is_some_and(|used| !used.is_empty()));
             }

@@ -86,6 +86,30 @@ pub fn eliminate(job: Job, hypotheses: &[Claim]) -> Work<Eliminated> {
 }
 
 impl Eliminated {
+    /// Whether all that the hypotheses say is that some atoms never occur.
+    pub(super) fn only_excludes_atoms(&self) -> bool {
+        let are_propositions = self.zeros.iter().all(|&zero| self.terms.is_proposition(zero));
+        are_propositions && self.unused.is_empty() && self.rewriting.is_empty()
+    }
+
+    /// Takes the atoms that are `0` from each read of the claim. Unlike `u; r; u`, that reaches into threads.
+    pub(super) fn restrict_reads(&mut self) {
+        let Eliminated { terms, claim, zeros, .. } = self;
+        let excluded: Vec<TermId> = zeros.iter().copied().filter(|&zero| terms.is_proposition(zero)).collect();
+        if excluded.is_empty() {
+            return;
+        }
+        let (sides, excluded) = ([claim.left, claim.right], terms.apply(Operator::Or, &excluded));
+        let programs = terms.subterms(&sides).into_iter().filter(|&term| !terms.is_proposition(term));
+        let mut reads: Vec<TermId> = programs.flat_map(|term| terms.parts(term)).chain(&sides).copied().collect();
+        reads.retain(|&term| terms.is_proposition(term));
+        let allowed = terms.not(excluded);
+        let images: FxHashMap<TermId, TermId> =
+            reads.into_iter().map(|read| (read, terms.apply(Operator::And, &[read, allowed]))).collect();
+        let sides = terms.replace(&sides, |_, term| images.get(&term).copied());
+        (claim.left, claim.right) = (sides[0], sides[1]);
+    }
+
     /// The term `u` with every trace, and `u; r; u` for the sum `r` of the zeros, if there are any.
     pub fn exclusion(&mut self, theory: Theory) -> Option<(TermId, TermId)> {
         let Eliminated { terms, claim, zeros, .. } = self;

@@ -5,7 +5,7 @@ use kao_syntax::{Claim, Relation, TermId};
 use super::elimination::Eliminated;
 use crate::base::{Side, Work};
 use crate::decide::evidence::Evidence;
-use crate::decide::excluding::{Exclusion, decide_excluding};
+use crate::decide::excluding::{Exclusion, Rival, decide_excluding};
 use crate::decide::job::{Decision, Job};
 use crate::decide::plain::decide_plain;
 use crate::decide::settings::Wanted;
@@ -23,8 +23,11 @@ pub(super) struct Exact {
     pub used_zeros: Option<Vec<usize>>,
 }
 
-/// Decides what is left of the claim of `job`.
-pub(super) fn decide(job: Job, eliminated: &mut Eliminated) -> Work<Exact> {
+/// Decides what is left of the claim of `job`, unless `rival` proves it first.
+pub(super) fn decide(job: Job, eliminated: &mut Eliminated, rival: Rival) -> Work<Exact> {
+    if job.theory.is_concurrent() {
+        eliminated.restrict_reads();
+    }
     let (theory, budget, sides) = (job.theory, job.effort.budget, eliminated.claim);
     let (excluded, terms, mut claim) = (eliminated.exclusion(theory), &mut eliminated.terms, sides);
     if let Some((_, excluded)) = excluded {
@@ -35,7 +38,8 @@ pub(super) fn decide(job: Job, eliminated: &mut Eliminated) -> Work<Exact> {
     let mut account = budget.account();
     account.set(terms.bytes());
     let job = Job { terms, claim, everything: excluded.map(|excluded| excluded.0), ..job };
-    let (mut decision, used_zeros) = decide_excluding(job, Exclusion { claim: sides, zeros: &eliminated.zeros })?;
+    let (mut decision, used_zeros) =
+        decide_excluding(job, Exclusion { claim: sides, zeros: &eliminated.zeros }, rival)?;
     let mut is_vacuous = false;
     match (&mut decision.evidence, excluded) {
         (Evidence::Proved(_), Some((_, excluded))) if job.effort.wanted != Wanted::Verdict => {

@@ -1,8 +1,9 @@
 //! Claims under hypotheses.
 //!
 //! Those with an exact form are eliminated. For the others, saturation looks for a proof and a
-//! solver for a finite model, in turns.
+//! solver for a finite model, in turns. A calculation by lemmas takes turns with both.
 
+mod calculation;
 mod elimination;
 mod exact;
 mod models;
@@ -16,6 +17,7 @@ mod turns;
 mod under;
 mod usage;
 
+pub use calculation::Calculation;
 pub use elimination::{Eliminated, eliminate};
 pub(crate) use needs::narrow;
 pub use restating::Restatement;

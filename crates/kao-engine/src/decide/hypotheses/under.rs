@@ -2,9 +2,11 @@
 //!
 //! Elimination comes first. Its proof is final, and so is its counterexample if no hypothesis was
 //! left over. Otherwise the searches for a proof and a model start from the hypotheses as written.
+//! A calculation takes turns with both, and has its lemmas decided here too.
 
 use kao_syntax::{Claim, Relation, TermId, Theory};
 
+use super::calculation::{Calculator, Grounds};
 use super::elimination::{Eliminated, eliminate};
 use super::exact::{self, Exact};
 use super::needs::{narrow, relevant_zeros};
@@ -16,6 +18,7 @@ use super::turns::{Aim, Settled, Turns};
 use super::usage::{Usage, hypothesis_text};
 use crate::base::{Reason, Stop, Work};
 use crate::decide::evidence::Evidence;
+use crate::decide::excluding::Rival;
 use crate::decide::job::{Decision, Job};
 use crate::decide::plain::decide_plain;
 use crate::decide::settings::Wanted;
@@ -29,41 +32,82 @@ const ELIMINATION_WORK: u64 = 20_000_000;
 /// In a concurrent theory nothing can refute, so each way to a proof ends after this much work.
 const CONCURRENT_WORK: u64 = 20_000_000;
 
+/// The claim that follows only from hypotheses that make every claim hold.
+const ABSURD: Claim = Claim { left: TermId::ONE, relation: Relation::AtMost, right: TermId::ZERO };
+
+/// A calculation gets this fraction of the work that the searches have had.
+const CALCULATION_FRACTION: u64 = 8;
+
 /// Decides the claim of `job` under `hypotheses`.
 pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
-    if hypotheses.is_empty() {
-        return Ok((decide_plain(job)?, Usage::default()));
-    }
-    let (case, mut usage) = (Case { job, hypotheses }, Usage::default());
-    let (mut eliminated, restatement) = case.eliminate()?;
-    let is_exact = if job.theory.is_concurrent() {
-        hypotheses.iter().all(|claim| claim.left == claim.right)
-    } else {
-        eliminated.unused.is_empty()
-    };
-    let can_search = !is_exact && case.has_few_observables();
-    let work = if !can_search || job.theory.is_concurrent() { u64::MAX } else { ELIMINATION_WORK };
-    let exact = job.effort.budget.at_most(work, || exact::decide(job, &mut eliminated))?;
-    let left_over =
-        || if job.theory.is_concurrent() { (0..hypotheses.len()).collect() } else { case.written(&eliminated.unused) };
-    let decision = match exact {
-        Some(exact) if is_exact || exact.decision.evidence.holds() => {
-            case.conclude(exact, &eliminated, restatement, &mut usage)
-        }
-        Some(exact) if !can_search => case.left_open(exact.decision, left_over(), &mut usage),
-        Some(exact) if job.theory.is_concurrent() => case.among_threads(exact.decision, &mut usage)?,
-        exact => case.search(exact, eliminated, restatement, &mut usage)?,
-    };
-    Ok((decision, usage))
+    Case { job, hypotheses, is_lemma: false }.decide()
+}
+
+fn lemma_holds(job: Job, hypotheses: &[Claim]) -> Work<bool> {
+    let job = Job { effort: job.effort.for_verdict(), ..job };
+    Ok(Case { job, hypotheses, is_lemma: true }.decide()?.0.evidence.holds())
+}
+
+fn lemma_grounds(job: Job, hypotheses: &[Claim]) -> Work<Grounds> {
+    let (decision, usage) = Case { job, hypotheses, is_lemma: true }.decide()?;
+    let Evidence::Proved(proof) = decision.evidence else { return Err(Stop::Fault) };
+    Ok(Grounds { proof, restated: usage.restatement, derivations: usage.derivations })
 }
 
 #[derive(Clone, Copy)]
 struct Case<'a> {
     job: Job<'a>,
     hypotheses: &'a [Claim],
+    /// A lemma of a calculation gets no remarks, and no calculation of its own.
+    is_lemma: bool,
 }
 
 impl Case<'_> {
+    fn decide(&self) -> Work<(Decision, Usage)> {
+        let (Case { job, hypotheses, is_lemma }, mut usage) = (*self, Usage::default());
+        if hypotheses.is_empty() {
+            return Ok((decide_plain(job)?, usage));
+        }
+        let mut calculator = Calculator::new(job, hypotheses, lemma_holds);
+        let decision = self.by_any_method(&mut |work| Ok(!is_lemma && calculator.proves(work)?), &mut usage)?;
+        let Some((used, calculation)) =
+            calculator.finish((job.effort.wanted == Wanted::Proof).then_some(lemma_grounds))?
+        else {
+            return Ok((decision, usage));
+        };
+        let used = sorted(used.into_iter());
+        let absurd = || lemma_holds(Job { claim: ABSURD, ..job }, &self.some(&used));
+        let is_vacuous =
+            self.wants_remarks() && matches!(job.effort.budget.within(REMARK_WORK, absurd), Ok(Some(true)));
+        usage = Usage { is_vacuous, calculation: calculation.map(Box::new), ..Usage::default() };
+        self.note_used(&used, &mut usage);
+        Ok((decision, usage))
+    }
+
+    /// The decision. Once `rival` has a proof it is `holds`, and `usage` says nothing of note.
+    fn by_any_method(&self, rival: Rival, usage: &mut Usage) -> Work<Decision> {
+        let Case { job, hypotheses, .. } = *self;
+        let (mut eliminated, restatement) = self.eliminate()?;
+        let is_exact =
+            if job.theory.is_concurrent() { eliminated.only_excludes_atoms() } else { eliminated.unused.is_empty() };
+        let can_search = !is_exact && self.has_few_observables();
+        let work = if !can_search || job.theory.is_concurrent() { u64::MAX } else { ELIMINATION_WORK };
+        let exact = job.effort.budget.at_most(work, || exact::decide(job, &mut eliminated, rival))?;
+        let left_over = || {
+            if job.theory.is_concurrent() { (0..hypotheses.len()).collect() } else { self.written(&eliminated.unused) }
+        };
+        Ok(match exact {
+            _ if rival(0)? => Evidence::Proved(None).into(),
+            Some(exact) if is_exact || exact.decision.evidence.holds() => {
+                self.conclude(exact, &eliminated, restatement, usage)
+            }
+            Some(_) if !can_search && rival(u64::MAX)? => Evidence::Proved(None).into(),
+            Some(exact) if !can_search => self.left_open(exact.decision, left_over(), usage),
+            Some(exact) if job.theory.is_concurrent() => self.among_threads(exact.decision, usage)?,
+            exact => self.search(exact, (eliminated, restatement), rival, usage)?,
+        })
+    }
+
     fn some(&self, indices: &[usize]) -> Vec<Claim> {
         indices.iter().map(|&index| self.hypotheses[index]).collect()
     }
@@ -84,7 +128,7 @@ impl Case<'_> {
     }
 
     fn wants_remarks(&self) -> bool {
-        self.job.effort.wanted != Wanted::Verdict
+        self.job.effort.wanted != Wanted::Verdict && !self.is_lemma
     }
 
     fn note_used(&self, used: &[usize], usage: &mut Usage) {
@@ -117,7 +161,7 @@ impl Case<'_> {
         restatement: Option<Restatement>,
         usage: &mut Usage,
     ) -> Decision {
-        let Case { job, hypotheses } = *self;
+        let Case { job, hypotheses, .. } = *self;
         if exact.decision.evidence.holds() && self.wants_remarks() {
             let zeros = exact.used_zeros.unwrap_or_else(|| relevant_zeros(eliminated));
             let sources = restatement.as_ref().map_or(Vec::new(), Restatement::sources);
@@ -128,8 +172,12 @@ impl Case<'_> {
             let mut used = sorted(cited.flat_map(written));
             narrow(&mut used, job.effort.budget, |fewer| {
                 let job = Job { effort: job.effort.for_verdict(), ..job };
-                let mut eliminated = Case { job, hypotheses: &self.some(fewer) }.eliminate()?.0;
-                Ok(exact::decide(job, &mut eliminated)?.decision.evidence.holds().then(|| fewer.to_vec()))
+                let mut eliminated = Case { job, hypotheses: &self.some(fewer), ..*self }.eliminate()?.0;
+                Ok(exact::decide(job, &mut eliminated, &mut |_| Ok(false))?
+                    .decision
+                    .evidence
+                    .holds()
+                    .then(|| fewer.to_vec()))
             });
             self.note_used(&used, usage);
         }
@@ -144,8 +192,8 @@ impl Case<'_> {
     fn search(
         &self,
         mut exact: Option<Exact>,
-        mut eliminated: Eliminated,
-        restatement: Option<Restatement>,
+        (mut eliminated, restatement): (Eliminated, Option<Restatement>),
+        rival: Rival,
         usage: &mut Usage,
     ) -> Work<Decision> {
         let (job, budget) = (self.job, self.job.effort.budget);
@@ -156,8 +204,10 @@ impl Case<'_> {
         }
         let settled = loop {
             let round = turns.round().and_then(|settled| {
-                if settled.is_none() && exact.is_none() && turns.spent() > 2 * ELIMINATION_WORK {
-                    exact = budget.within(turns.spent(), || exact::decide(job, &mut eliminated))?;
+                if settled.is_none() && rival(turns.spent() / CALCULATION_FRACTION)? {
+                    return Ok(Some(Settled::Proved(Vec::new())));
+                } else if settled.is_none() && exact.is_none() && turns.spent() > 2 * ELIMINATION_WORK {
+                    exact = budget.within(turns.spent(), || exact::decide(job, &mut eliminated, &mut |_| Ok(false)))?;
                 }
                 Ok(settled)
             });
@@ -171,6 +221,7 @@ impl Case<'_> {
         drop(turns);
         let unused = || self.texts(self.written(&eliminated.unused));
         let reason = match settled {
+            Ok(Settled::Proved(_)) if rival(0)? => return Ok(Evidence::Proved(None).into()),
             Ok(Settled::Proved(derivations)) => return Ok(self.derived(derivations, work, usage)),
             Ok(Settled::Refuted(found)) => return Ok(self.with_hint(Evidence::Refuted(found))),
             Ok(Settled::Exhausted) => Reason::Hypothesis(unused().into_iter().next().unwrap_or_default()),
@@ -206,8 +257,7 @@ impl Case<'_> {
                     cited(&derivations)
                 }))
             });
-            let absurd = Claim { left: TermId::ONE, relation: Relation::AtMost, right: TermId::ZERO };
-            usage.is_vacuous = matches!(self.derive(absurd, &used, REMARK_WORK), Ok(Some(_)));
+            usage.is_vacuous = matches!(self.derive(ABSURD, &used, REMARK_WORK), Ok(Some(_)));
         }
         self.note_used(&used, usage);
         usage.derivations = derivations;

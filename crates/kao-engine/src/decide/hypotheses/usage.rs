@@ -3,6 +3,7 @@
 use kao_syntax::{Claim, Notation, Printer, Terms};
 use serde::Serialize;
 
+use super::calculation::Calculation;
 use super::restating::Restatement;
 use super::saturation::Derivation;
 
@@ -24,6 +25,8 @@ pub struct Usage {
     pub restatement: Option<Restatement>,
     /// If the proof is by saturation, the derivation of each inclusion.
     pub derivations: Vec<Derivation>,
+    /// If the proof is by calculation and was wanted, its lemmas.
+    pub calculation: Option<Box<Calculation>>,
 }
 
 impl Usage {

@@ -1,0 +1,252 @@
+//! Takes the sides of a lemma apart: by their operators, or as two rows of factors.
+//!
+//! The smaller row becomes the larger from left to right. At each point the next factor is there
+//! already, or is moved there from further on, or a few factors are rewritten.
+
+use kao_syntax::{Operator, TermId};
+use rustc_hash::FxHashSet;
+
+use super::lemmas::{Lemmas, Rule, Sides, Step, Way};
+use crate::base::Work;
+
+/// The most levels that are taken apart, by recursion.
+const MAX_DEPTH: usize = 100;
+
+/// The most factors of each row that are rewritten at once: anywhere, and where the rows then go on alike.
+const WINDOW: usize = 2;
+const ALIGNED_WINDOW: usize = 8;
+
+/// The memory of a point of the search.
+const POINT_BYTES: usize = 128;
+
+/// A way on from a point.
+#[derive(Clone, Copy)]
+enum Move {
+    /// The rows start alike.
+    Keep,
+    /// The factor at this place goes to the front. Those that it passes stay as they are, or if `is_changed`
+    /// become those of the larger row.
+    Pull { place: usize, is_changed: bool },
+    /// The first factor passes the second, which becomes the first of the larger row.
+    Carry,
+    /// So many factors of the smaller row become so many of the larger.
+    Rewrite(usize, usize),
+}
+
+/// What is left of the smaller row, and how many factors of the larger have been made.
+///
+/// A row is `1`, or the sequence of its first factor and the row of the others, so equal rows are one term.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Point {
+    rest: TermId,
+    made: usize,
+}
+
+struct Frame {
+    point: Point,
+    /// The number of steps that lead to it.
+    steps: usize,
+    /// The moves that are still to be tried, last first.
+    moves: Vec<Move>,
+    /// Whether more than keeping has been listed, which takes a look along both rows.
+    is_listed: bool,
+}
+
+impl Frame {
+    fn new(point: Point, steps: usize) -> Frame {
+        Frame { point, steps, moves: vec![Move::Keep], is_listed: false }
+    }
+}
+
+impl Lemmas<'_> {
+    /// The rule for `sides` that takes them apart, if one is found.
+    pub(super) fn by_parts(&mut self, sides: Sides, depth: usize) -> Work<Option<Rule>> {
+        let factors = self.factors(sides)?;
+        if let Some(rule) = self.as_written(&factors) {
+            return Ok(Some(rule));
+        } else if depth > MAX_DEPTH {
+            return Ok(None);
+        }
+        if sides.iter().zip(&factors).any(|(side, own)| own[..] != [*side]) {
+            return Ok(self.by_factors(factors, depth + 1)?.map(Rule::Chain));
+        }
+        let below = |lemmas: &mut Self, parts| lemmas.below(parts, depth + 1);
+        Ok(self.pairwise(sides, below)?.map(Rule::Parts))
+    }
+
+    /// The lemma with `sides`, by any rule.
+    fn below(&mut self, sides: Sides, depth: usize) -> Work<Option<usize>> {
+        let found = self.find((sides, Way::Any), |lemmas| lemmas.by_parts(sides, depth))?;
+        found.map_or_else(|| self.alone(sides), |found| Ok(Some(found)))
+    }
+
+    /// The `lemma` for each two parts of `terms`, if those have one operator of programs.
+    fn pairwise(
+        &mut self,
+        terms: [TermId; 2],
+        mut lemma: impl FnMut(&mut Self, [TermId; 2]) -> Work<Option<usize>>,
+    ) -> Work<Option<Vec<usize>>> {
+        let [own, other] = terms.map(|term| (self.terms.operator(term), self.terms.parts(term).to_vec()));
+        let is_monotone =
+            matches!(own.0, Some(Operator::Choice | Operator::Sequence | Operator::Star | Operator::Power(_)));
+        if !is_monotone || own.0 != other.0 || own.1.len() != other.1.len() {
+            return Ok(None);
+        }
+        own.1
+            .into_iter()
+            .zip(other.1)
+            .map(|parts| lemma(self, parts.into()).transpose())
+            .collect::<Option<_>>()
+            .transpose()
+    }
+
+    /// The lemma `x; y <= z; x` or `y; x <= x; z`, for sides with these factors.
+    fn crossing(&mut self, [small, large]: [[TermId; 2]; 2], depth: usize) -> Work<Option<usize>> {
+        let sides = [self.sequence(&small)?, self.sequence(&large)?];
+        let found = self.find((sides, Way::Crossing), |lemmas| {
+            let factors = lemmas.factors(sides)?;
+            let mut rule = lemmas.as_written(&factors);
+            if rule.is_none() && depth <= MAX_DEPTH && small[0] == large[1] {
+                let past =
+                    |lemmas: &mut Self, [y, z]: Sides| lemmas.crossing([[small[0], y], [z, small[0]]], depth + 1);
+                rule = lemmas.pairwise([small[1], large[0]], past)?.map(Rule::Crossing);
+            }
+            if rule.is_none() && depth <= MAX_DEPTH && small[1] == large[0] {
+                let past =
+                    |lemmas: &mut Self, [y, z]: Sides| lemmas.crossing([[y, small[1]], [small[1], z]], depth + 1);
+                rule = lemmas.pairwise([small[0], large[1]], past)?.map(Rule::Crossing);
+            }
+            Ok(rule)
+        })?;
+        found.map_or_else(|| self.alone(sides), |found| Ok(Some(found)))
+    }
+
+    /// Steps from one row to another, as they are or else after hypotheses have shortened both.
+    fn by_factors(&mut self, [small, large]: [Vec<TermId>; 2], depth: usize) -> Work<Option<Vec<Step>>> {
+        let ((short_small, before), (short_large, after)) =
+            (self.shortened(&small, true)?, self.shortened(&large, false)?);
+        if !(before.is_empty() && after.is_empty())
+            && let Some(steps) = self.align(&short_small, &short_large, depth)?
+        {
+            return Ok(Some(before.into_iter().chain(steps).chain(after.into_iter().rev()).collect()));
+        }
+        self.align(&small, &large, depth)
+    }
+
+    /// `row` after each hypothesis that takes factors from it, and the steps that were taken.
+    fn shortened(&mut self, row: &[TermId], is_smaller: bool) -> Work<(Vec<TermId>, Vec<Step>)> {
+        let (mut done, mut steps, mut pending) = (Vec::new(), Vec::new(), Vec::from_iter(row.iter().rev().copied()));
+        while let Some(factor) = pending.pop() {
+            done.push(factor);
+            if let Some(shortening) = self.index.shortening(&done, is_smaller, self.budget())? {
+                done.truncate(done.len() - shortening.long.len());
+                pending.extend(shortening.short.iter().rev());
+                steps.push((done.len(), self.cite(shortening.instance)));
+            }
+        }
+        Ok((done, steps))
+    }
+
+    /// Steps from `small` to `large`, by a search in depth.
+    fn align(&mut self, small: &[TermId], large: &[TermId], depth: usize) -> Work<Option<Vec<Step>>> {
+        let start = Point { rest: self.row(small, TermId::ONE)?, made: 0 };
+        let (mut steps, mut seen, mut account) = (Vec::new(), FxHashSet::from_iter([start]), self.budget().account());
+        let mut frames = vec![Frame::new(start, 0)];
+        while let Some(frame) = frames.last_mut() {
+            if frame.point == (Point { rest: TermId::ONE, made: large.len() }) {
+                return Ok(Some(steps));
+            }
+            steps.truncate(frame.steps);
+            if let Some(next) = frame.moves.pop() {
+                let reached = self.take(next, frame.point, large, &mut steps, depth)?;
+                frames.extend(reached.filter(|&point| seen.insert(point)).map(|point| Frame::new(point, steps.len())));
+                account.set(POINT_BYTES * seen.len() + size_of_val(&steps[..]));
+            } else if frame.is_listed {
+                frames.pop();
+            } else {
+                let rest = self.split(frame.point.rest, usize::MAX)?.0;
+                (frame.moves, frame.is_listed) = (moves(&rest, &large[frame.point.made..]), true);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where `next` leads from `point`, if its lemmas hold. Its steps are added to `steps`.
+    fn take(
+        &mut self,
+        next: Move,
+        Point { rest, made }: Point,
+        large: &[TermId],
+        steps: &mut Vec<Step>,
+        depth: usize,
+    ) -> Work<Option<Point>> {
+        let (count, gained) = match next {
+            Move::Keep => (1, 1),
+            Move::Pull { place, .. } => (place + 1, 1),
+            Move::Carry => (2, 1),
+            Move::Rewrite(count, gained) => (count, gained),
+        };
+        let ((mut front, rest), goal) = (self.split(rest, count)?, &large[made..]);
+        let mut step =
+            |place: usize, lemma: Option<usize>| lemma.map(|lemma| steps.push((made + place, lemma))).is_some();
+        let is_taken = match next {
+            Move::Keep => !goal.is_empty() && front.pop() == Some(goal[0]),
+            Move::Pull { is_changed, .. } => {
+                front.pop();
+                for place in (0..front.len()).rev() {
+                    let passed = if is_changed { goal[place + 1] } else { front[place] };
+                    if !step(place, self.crossing([[front[place], goal[0]], [goal[0], passed]], depth)?) {
+                        return Ok(None);
+                    }
+                    front[place] = passed;
+                }
+                true
+            }
+            Move::Carry => {
+                let passed = front.remove(1);
+                step(0, self.crossing([[front[0], passed], [goal[0], front[0]]], depth)?)
+            }
+            Move::Rewrite(..) => {
+                let sides = [self.sequence(&std::mem::take(&mut front))?, self.sequence(&goal[..gained])?];
+                step(0, if (count, gained) == (1, 1) { self.below(sides, depth)? } else { self.alone(sides)? })
+            }
+        };
+        is_taken.then(|| Ok(Point { rest: self.row(&front, rest)?, made: made + gained })).transpose()
+    }
+
+    /// The row of `front` and then `rest`.
+    fn row(&mut self, front: &[TermId], rest: TermId) -> Work<TermId> {
+        front.iter().try_rfold(rest, |rest, &factor| self.sequence(&[factor, rest]))
+    }
+
+    /// Up to `count` factors from the start of `row`, and the row of the others.
+    fn split(&self, mut row: TermId, count: usize) -> Work<(Vec<TermId>, TermId)> {
+        let mut front = Vec::new();
+        while let (&[factor, rest], true) = (self.terms.parts(row), front.len() < count) {
+            front.push(factor);
+            row = rest;
+        }
+        self.budget().spend(1 + 2 * front.len()).map(|()| (front, row))
+    }
+}
+
+/// The moves but keeping that might lead from the row `small` towards `large`, the likeliest last.
+fn moves(small: &[TermId], large: &[TermId]) -> Vec<Move> {
+    let mut moves = Vec::new();
+    let place =
+        large.first().and_then(|first| small.iter().position(|factor| factor == first)).filter(|&place| place > 0);
+    moves.extend(place.map(|place| Move::Pull { place, is_changed: false }));
+    if small.len() > 1 && large.iter().skip(1).any(|&factor| factor == small[0]) {
+        moves.push(Move::Carry);
+    }
+    moves.extend(place.filter(|&place| place < large.len()).map(|place| Move::Pull { place, is_changed: true }));
+    let counts = |row: &[TermId]| 0..=row.len().min(ALIGNED_WINDOW);
+    let is_aligned = |&(count, gained): &(usize, usize)| small.get(count) == large.get(gained);
+    let mut windows: Vec<_> =
+        counts(small).flat_map(|count| counts(large).map(move |gained| (count, gained))).collect();
+    windows.retain(|window| *window != (0, 0) && (window.0.max(window.1) <= WINDOW || is_aligned(window)));
+    windows.sort_by_key(|window| (*window != (1, 1), !is_aligned(window), window.0 + window.1));
+    moves.extend(windows.into_iter().map(|(count, gained)| Move::Rewrite(count, gained)));
+    moves.reverse();
+    moves
+}

@@ -1,0 +1,118 @@
+//! Finds hypotheses by their sides, and by their letters.
+
+use kao_syntax::{Claim, Node, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+use crate::base::{Account, Budget, Stop, Work, own_first, smaller_sides};
+
+/// The work of looking at a term.
+pub(super) const TERM_WORK: usize = 8;
+
+/// The memory of a hypothesis in all tables, and of a letter or a factor of one.
+const HYPOTHESIS_BYTES: usize = 256;
+const LETTER_BYTES: usize = 8;
+
+/// A longer sequence is not taken apart.
+const MAX_FACTORS: usize = 1 << 20;
+
+/// An inclusion of a hypothesis.
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    pub hypothesis: usize,
+    pub sides: [TermId; 2],
+}
+
+/// An inclusion that turns `long` into `short`, which has fewer factors.
+pub(super) struct Shortening {
+    pub instance: Instance,
+    pub long: Vec<TermId>,
+    pub short: Vec<TermId>,
+}
+
+pub(super) struct Index<'b> {
+    /// By the factors of the smaller side and of the larger.
+    instances: FxHashMap<[Vec<TermId>; 2], Instance>,
+    /// By the last factor of the long side, and whether that side is the smaller.
+    shortenings: FxHashMap<(TermId, bool), Vec<Shortening>>,
+    /// Each hypothesis with all its letters, by the last of them.
+    by_letter: FxHashMap<Option<TermId>, Vec<(usize, Vec<TermId>)>>,
+    account: Account<'b>,
+}
+
+/// `term` as a list of terms in a row, of which none is a sequence or `1`.
+pub(super) fn factors(terms: &Terms, term: TermId, budget: &Budget) -> Work<Vec<TermId>> {
+    let (mut found, mut pending) = (Vec::new(), vec![term]);
+    while let Some(term) = pending.pop() {
+        budget.spend(TERM_WORK)?;
+        match terms.node(term) {
+            _ if found.len() > MAX_FACTORS => return Err(Stop::Memory),
+            Node::Sequence(_) | Node::One => pending.extend(terms.parts(term).iter().rev()),
+            _ => found.push(term),
+        }
+    }
+    Ok(found)
+}
+
+/// The actions and observables of `roots`, in order.
+fn letters(terms: &Terms, roots: &[TermId], budget: &Budget) -> Work<Vec<TermId>> {
+    let mut all = terms.subterms(roots);
+    budget.spend(TERM_WORK * all.len())?;
+    all.retain(|&term| matches!(terms.node(term), Node::Action(_) | Node::Observable(_)));
+    Ok(all)
+}
+
+impl<'b> Index<'b> {
+    pub fn new(terms: &Terms, hypotheses: &[Claim], budget: &'b Budget) -> Work<Self> {
+        let (instances, shortenings, by_letter) = Default::default();
+        let mut index = Index { instances, shortenings, by_letter, account: budget.account() };
+        for (hypothesis, claim) in hypotheses.iter().enumerate() {
+            let own = letters(terms, &[claim.left, claim.right], budget)?;
+            index.account.add(HYPOTHESIS_BYTES + LETTER_BYTES * own.len());
+            index.by_letter.entry(own.last().copied()).or_default().push((hypothesis, own));
+            for &side in smaller_sides(claim.relation) {
+                let sides = own_first(side, [claim.left, claim.right]);
+                index.add(
+                    Instance { hypothesis, sides },
+                    [factors(terms, sides[0], budget)?, factors(terms, sides[1], budget)?],
+                );
+            }
+        }
+        Ok(index)
+    }
+
+    fn add(&mut self, instance: Instance, [small, large]: [Vec<TermId>; 2]) {
+        self.account.add(2 * LETTER_BYTES * (small.len() + large.len()));
+        let is_smaller = small.len() > large.len();
+        let [long, short] = if is_smaller { [&small, &large] } else { [&large, &small] };
+        if long.len() > short.len() {
+            let shortening = Shortening { instance, long: long.clone(), short: short.clone() };
+            self.shortenings.entry((long[long.len() - 1], is_smaller)).or_default().push(shortening);
+        }
+        self.instances.entry([small, large]).or_insert(instance);
+    }
+
+    /// The hypothesis whose sides have these factors.
+    pub fn instance(&self, sides: &[Vec<TermId>; 2]) -> Option<Instance> {
+        self.instances.get(sides).copied()
+    }
+
+    /// A hypothesis that shortens the end of `list`. It makes the list larger if that `is_smaller`, and else smaller.
+    pub fn shortening(&self, list: &[TermId], is_smaller: bool, budget: &Budget) -> Work<Option<&Shortening>> {
+        let all =
+            list.last().and_then(|&last| self.shortenings.get(&(last, is_smaller))).map_or(&[][..], Vec::as_slice);
+        budget.spend(TERM_WORK + all.len())?;
+        Ok(all.iter().find(|shortening| list.ends_with(&shortening.long)))
+    }
+
+    /// The hypotheses that have no letter but those of `sides`, in order.
+    pub fn within(&self, terms: &Terms, sides: [TermId; 2], budget: &Budget) -> Work<Vec<usize>> {
+        let (own, mut found) = (letters(terms, &sides, budget)?, Vec::new());
+        for candidates in own.iter().copied().map(Some).chain([None]).filter_map(|key| self.by_letter.get(&key)) {
+            budget.spend(candidates.len())?;
+            let is_within = |letters: &[TermId]| letters.iter().all(|letter| own.binary_search(letter).is_ok());
+            found.extend(candidates.iter().filter(|candidate| is_within(&candidate.1)).map(|candidate| candidate.0));
+        }
+        found.sort_unstable();
+        Ok(found)
+    }
+}
