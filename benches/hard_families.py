@@ -207,6 +207,62 @@ def forgotten_frame(n):
     return [lines[0], lines[1].replace(f", {forgotten}", ""), lines[2].replace("check", "refute")]
 
 
+# Statements that are moved or rewritten
+
+
+def guarded(n, condition="p", action="a"):
+    return [f"if {condition}{i} {{ {action}{i} }}" for i in range(n)]
+
+
+def commute(pairs):
+    return [f"{x}; {y} = {y}; {x}" for x, y in pairs]
+
+
+@family("kat")
+def sink_past_loop(n):
+    """A statement is moved past a loop of N conditionals, of which it is independent."""
+    flags, loop = [*names("p", n), "c"], f"while c {{ {'; '.join(guarded(n))} }}"
+    hypotheses = commute(("b", action) for action in names("a", n)) + keeps("b", flags)
+    return [declare(flags), assume(hypotheses), f"check b; {loop} = {loop}; b"]
+
+
+@family("kat")
+def reversed_ifs(n):
+    """N independent conditionals are put in the opposite order."""
+    flags, actions = names("p", n), names("a", n)
+    hypotheses = commute(itertools.combinations(actions, 2)) + commute(itertools.product(flags, actions))
+    return [declare(flags), assume(hypotheses), f"check {'; '.join(guarded(n))} = {'; '.join(guarded(n)[::-1])}"]
+
+
+@family("kat")
+def dead_stores(n):
+    """N variables are set twice, and the first round can go."""
+    hypotheses = [f"old{i}; new{i} = new{i}" for i in range(n)]
+    hypotheses += commute((f"old{i}", f"new{j}") for i, j in itertools.permutations(range(n), 2))
+    old, new = "; ".join(names("old", n)), "; ".join(names("new", n))
+    return [assume(hypotheses), f"check {old}; {new} = {new}"]
+
+
+@family("kat")
+def data_refinement(n):
+    """A loop of N operations simulates its specification, since each operation and condition does."""
+    hypotheses = [one for i in range(n) for one in (f"r; a{i} <= b{i}; r", f"r; p{i} = q{i}; r")]
+    concrete, abstract = "; ".join(guarded(n)), "; ".join(guarded(n, "q", "b"))
+    return [
+        declare(names("p", n), names("q", n), ["c", "d"]),
+        assume([*hypotheses, "r; c = d; r"]),
+        f"check r; while c {{ {concrete} }} <= while d {{ {abstract} }}; r",
+    ]
+
+
+@family("kat")
+def forgotten_swap(n):
+    """N actions are put in the opposite order, but nothing says that the last two are independent."""
+    actions = names("a", n)
+    hypotheses = commute(itertools.combinations(actions, 2))[:-1]
+    return [assume(hypotheses), f"refute {'; '.join(actions)} = {'; '.join(reversed(actions))}"]
+
+
 # Threads
 
 
@@ -221,7 +277,7 @@ def phases(n):
 @family("ckao")
 def par_ifs(n):
     """N conditionals in a row refine the same ones side by side."""
-    threads = [f"if p{i} {{ a{i} }}" for i in range(n)]
+    threads = guarded(n)
     return [declare(names("p", n)), f"check {'; '.join(threads)} <= {parallel(threads)}"]
 
 
@@ -304,6 +360,31 @@ def barrier_needed(n):
     first, second = ([f"{loop}; done{i}_{k}" for i, loop in enumerate(loops)] for k, loops in enumerate(phases(n)))
     free = parallel(f"{x}; {y}" for x, y in zip(first, second, strict=True))
     return [declare(names("p", n), names("q", n)), f"refute {free} <= {parallel(first)}; {parallel(second)}"]
+
+
+@family("ckao")
+def snapshot_wait(n):
+    """Waiting until N flags are seen set at once refines a thread that waits for each."""
+    waits = parallel(f"while !p{i} {{ }}" for i in range(n))
+    return [declare(names("p", n)), f"check while !{joined('&', names('p', n))} {{ }}; go <= {waits}; go"]
+
+
+@family("ckao")
+def stronger_guards(n):
+    """N steps in a row refine threads whose guards are weaker by hypothesis."""
+    steps, threads = "; ".join(f"p{i}; a{i}" for i in range(n)), parallel(f"q{i}; a{i}" for i in range(n))
+    hypotheses = [f"p{i} <= q{i}" for i in range(n)]
+    return [declare(names("p", n), names("q", n)), assume(hypotheses), f"check {steps} <= {threads}"]
+
+
+@family("ckao")
+def common_start(n):
+    """N threads that all start alike may all do that first."""
+    threads = parallel(f"ready; enter; {own}" for own in guarded(n))
+    return [
+        declare(names("p", n), ["ready"]),
+        f"check {parallel(['ready; enter'] * n)}; {parallel(guarded(n))} <= {threads}",
+    ]
 
 
 if __name__ == "__main__":

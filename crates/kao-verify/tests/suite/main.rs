@@ -1,5 +1,6 @@
 //! Good evidence is confirmed. Nearly everything else here is evidence that must not be.
 
+mod calculations;
 mod derivations;
 mod models;
 

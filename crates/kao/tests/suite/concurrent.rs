@@ -183,10 +183,29 @@ fn a_hard_or_deep_claim_ends_as_unknown() {
     let verdict =
         |text: &str| Checker::new().memory(20 << 20).check(&claim(text), Theory::Ckao).unwrap().verdict().clone();
     // Any of the threads may have taken each `c`, and nothing tells which until the end.
-    let crowd = format!("c^24; ({}) <= {}", threads(24, "a#").join(" || "), threads(24, "c; a#").join(" || "));
+    let crowd = format!("c^26; ({}) <= {} || c; c", threads(24, "a#").join(" || "), threads(24, "c; a#").join(" || "));
     assert_eq!(verdict(&crowd), Verdict::Unknown(Reason::Memory(20 << 20)));
     let deep = |depth: usize| format!("{}a{}", "(a || b; ".repeat(depth), ")".repeat(depth));
     assert!(matches!(verdict(&format!("{} <= 0", deep(10_000))), Verdict::Unknown(Reason::Unsupported(_))));
     assert_eq!(verdict(&format!("{0} <= {0} + c", deep(10_000))), Verdict::Holds);
     assert!(matches!(verdict(&format!("{0}* + c <= {0}*", deep(248))), Verdict::Fails(_)));
+}
+
+/// Under `p <= q`, the atoms are those that `p` and `p | q` can tell apart.
+#[test]
+fn excluded_atoms_are_as_good_as_a_substitution() {
+    let mut random = Rng::with_seed(44);
+    for theory in [Theory::Ckao, Theory::Ckat] {
+        let (mut verdicts, mut changed) = ([0; 2], 0);
+        for round in 0..300 {
+            let (left, right) = Expr::pair(&mut random, 5, theory);
+            let text = format!("{} {} {}", left.term(), ["<=", "=", ">="][round % 3], right.term());
+            let outcome = decide(&claim(&format!("{text} given p & !q = 0")), theory, Algorithm::Auto);
+            assert_eq!(outcome.holds(), holds(&text.replace('q', "(p | q)"), theory), "{text} in {theory}");
+            assert!(outcome.holds() || outcome.counterexample().is_some(), "{text} in {theory}");
+            verdicts[usize::from(outcome.holds())] += 1;
+            changed += usize::from(outcome.holds() != holds(&text, theory));
+        }
+        assert!(verdicts.iter().all(|&count| count > 50) && changed > 0, "{theory}: {verdicts:?} {changed}");
+    }
 }

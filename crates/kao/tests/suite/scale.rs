@@ -57,7 +57,11 @@ fn a_claim_at_its_limit_says_what_grew() {
         (0..14).flat_map(|one| (0..one).map(move |other| each(13, " & ", &format!("!(x{one}_# & x{other}_#)"))));
     for (text, theory, grew) in [
         (format!("{} = 0", pigeons.chain(apart).collect::<Vec<_>>().join(" & ")), Theory::Kat, "conditions"),
-        (format!("c^24; ({}) <= {}", each(24, " || ", "a#"), each(24, " || ", "c; a#")), Theory::Ckao, "threads"),
+        (
+            format!("c^26; ({}) <= {} || c; c", each(24, " || ", "a#"), each(24, " || ", "c; a#")),
+            Theory::Ckao,
+            "threads",
+        ),
         ("a^1000000000 <= a*".into(), Theory::Ka, "states"),
     ] {
         let outcome = Checker::new().memory(4 << 20).check(&claim(&text), theory).unwrap();

@@ -18,6 +18,9 @@ use crate::base::{Budget, Work};
 /// The deepest nesting of terms that mix the letters of threads. They are taken apart by recursion.
 const MAX_DEPTH: usize = 100;
 
+/// The most rounds of a power that are given out one by one.
+const MAX_ROUNDS: u32 = 4096;
+
 /// The work of a term, and of each thread that it has to do with.
 const TERM_WORK: usize = 16;
 const THREAD_WORK: usize = 4;
@@ -28,13 +31,16 @@ const ENTRY_BYTES: usize = 64;
 /// Threads by their places, in order.
 type Threads = Rc<[usize]>;
 
-/// The threads that get a read which several could take.
+/// The threads that get a letter which several could take.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sharing {
     /// All that have letters of their own in the smallest term around it that has any.
     Around,
     /// Those of the nearest such letters.
     Nearest,
+    /// One of those, and the next one the next time. That goes for actions too, and for a whole thread that has
+    /// only such letters.
+    InTurn,
 }
 
 #[derive(Clone)]
@@ -45,8 +51,8 @@ struct Letters {
     is_shared: bool,
 }
 
-/// The parts of a term that lies around a letter, and the place of the one that holds it.
-type Surrounding = (Vec<TermId>, usize);
+/// The parts of a term that lies around a letter, the place of the one that holds it, and its operator.
+type Surrounding = (Vec<TermId>, usize, Operator);
 
 pub(super) struct Projection<'a> {
     budget: &'a Budget,
@@ -54,6 +60,8 @@ pub(super) struct Projection<'a> {
     takers: FxHashMap<TermId, Threads>,
     letters: FxHashMap<TermId, Letters>,
     around: Vec<Surrounding>,
+    /// How often each letter has been given out in turn.
+    turns: FxHashMap<TermId, usize>,
 }
 
 /// The terms under `root` that do not lie inside a proposition, each after its parts.
@@ -99,8 +107,8 @@ impl<'a> Projection<'a> {
                 }
             }
         }
-        let (takers, letters, around) = Default::default();
-        let mut projection = Projection { budget, takers, letters, around };
+        let (takers, letters, around, turns) = Default::default();
+        let mut projection = Projection { budget, takers, letters, around, turns };
         for term in programs(terms, root, budget)? {
             let letters = if is_letter(terms, term) {
                 let mut takers = having.get(&term).cloned().unwrap_or_default();
@@ -137,6 +145,15 @@ impl<'a> Projection<'a> {
         if !is_shared && owners.len() <= 1 {
             return Ok(Some(owners.iter().map(|&thread| (thread, term)).collect()));
         }
+        if sharing == Sharing::InTurn && owners.is_empty() && (is_letter(terms, term) || self.is_at_a_thread()) {
+            return Ok(self.next_thread(terms, term)?.map(|thread| BTreeMap::from([(thread, term)])));
+        }
+        let term = match terms.node(term) {
+            Node::Power(body, rounds @ 2..=MAX_ROUNDS) if sharing == Sharing::InTurn && owners.is_empty() => {
+                terms.sequence(&vec![body; rounds as usize])
+            }
+            _ => term,
+        };
         let Some(operator) = terms.operator(term).filter(|_| !is_letter(terms, term)) else {
             let threads = self.threads_of(term, terms.is_proposition(term), sharing)?;
             return Ok((!threads.is_empty()).then(|| threads.into_iter().map(|thread| (thread, term)).collect()));
@@ -145,7 +162,7 @@ impl<'a> Projection<'a> {
             return Ok(None);
         }
         let (count, mut shares) = (terms.parts(term).len(), BTreeMap::<usize, Vec<TermId>>::new());
-        self.around.push((terms.parts(term).to_vec(), 0));
+        self.around.push((terms.parts(term).to_vec(), 0, operator));
         for index in 0..count {
             let innermost = self.around.len() - 1;
             self.around[innermost].1 = index;
@@ -164,11 +181,26 @@ impl<'a> Projection<'a> {
         Ok(Some(shares.into_iter().map(join).collect()))
     }
 
+    /// Whether the term that is being projected is a whole thread.
+    fn is_at_a_thread(&self) -> bool {
+        self.around.last().is_some_and(|surrounding| surrounding.2 == Operator::Parallel)
+    }
+
+    /// The thread whose turn it is to get `term`, as its first letter says.
+    fn next_thread(&mut self, terms: &Terms, term: TermId) -> Work<Option<usize>> {
+        let Some(letter) = programs(terms, term, self.budget)?.into_iter().find(|&part| is_letter(terms, part)) else {
+            return Ok(None);
+        };
+        let (threads, turn) = (self.threads_of(letter, true, Sharing::InTurn)?, self.turns.entry(letter).or_default());
+        *turn += 1;
+        Ok((*turn - 1).checked_rem(threads.len()).map(|place| threads[place]))
+    }
+
     /// The threads that get `letter` where it now stands. An action goes to at most one.
     fn threads_of(&self, letter: TermId, is_read: bool, sharing: Sharing) -> Work<Vec<usize>> {
         let takers = &self.takers[&letter];
-        let is_alone = !is_read || sharing == Sharing::Nearest;
-        for (parts, place) in self.around.iter().rev() {
+        let is_alone = !is_read || sharing != Sharing::Around;
+        for (parts, place, _) in self.around.iter().rev() {
             let mut found = Vec::new();
             // What follows a letter is likelier to belong with it than what comes before.
             let by_distance =

@@ -78,7 +78,7 @@ impl Prover<'_> {
     fn by_projection(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
         let threads = self.operands(large, Operator::Parallel)?;
         let mut projection = Projection::new(&self.terms, small, &threads, self.budget)?;
-        'sharings: for sharing in [Sharing::Around, Sharing::Nearest] {
+        'sharings: for sharing in [Sharing::Around, Sharing::Nearest, Sharing::InTurn] {
             let Some(shares) = projection.project(&mut self.terms, small, sharing)? else { break };
             for (index, &thread) in threads.iter().enumerate() {
                 if !self.below(shares.get(&index).copied().unwrap_or(TermId::ONE), thread, effort, depth)? {

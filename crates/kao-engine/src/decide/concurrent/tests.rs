@@ -20,6 +20,8 @@ fn thread(random: &mut Rng, number: usize) -> String {
         "(a# || p#)",
         "(s + c)*",
         "true; a#",
+        "(p# | s); a#",
+        "c; a#",
     ];
     forms[random.usize(..forms.len())].replace('#', &number.to_string())
 }
@@ -37,11 +39,12 @@ fn the_shortcuts_agree_with_the_exact_search() {
                     if random.u8(..8) == 0 { thread(&mut random, number) } else { threads[number].clone() }
                 };
                 let [x, y, z] = [0, 1, 2].map(|number| format!("({})", part(number)));
-                match random.u8(..7) {
+                match random.u8(..8) {
                     0 => format!("{x}; {y}; {z}"),
                     1 => format!("({x} || {y}); {z}"),
                     2 => format!("{z}; {x} || {y}"),
                     3 => format!("s; ({x} + {y}) || {z}"),
+                    4 => format!("(c^2 + (c || s; c)); (a0 || a1 || {z})"),
                     _ => format!("{z} || {x} || {y}"),
                 }
             };

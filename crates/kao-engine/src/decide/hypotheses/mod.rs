@@ -6,6 +6,7 @@
 mod calculation;
 mod elimination;
 mod exact;
+mod methods;
 mod models;
 mod needs;
 mod problem;

@@ -21,15 +21,21 @@ const MAX_FORMS: usize = 24;
 /// The most work that goes into deciding one rewritten claim.
 const DECISION_WORK: u64 = 1_000_000;
 
+/// Whether `hypothesis` rules out something with a read in it, as a triple does. Such a one is not used within a thread,
+/// where the exchange law would make `{p} a {q}` say that no other thread can interfere with `a`.
+pub(super) fn excludes_reads(terms: &Terms, hypothesis: Claim) -> bool {
+    let sides = [hypothesis.left, hypothesis.right];
+    sides.iter().any(|&side| terms.is_plainly_zero(side)) && !terms.observables(&sides).is_empty()
+}
+
 /// Whether the claim of `problem` holds after some rewriting.
 pub(super) fn rewrites(problem: &Problem, job: Job) -> Work<bool> {
     let (mut terms, budget) = (problem.terms.clone(), job.effort.budget);
     let inclusions = |claim: &Claim| {
         smaller_sides(claim.relation).iter().map(|&side| own_first(side, [claim.left, claim.right])).collect::<Vec<_>>()
     };
-    let mut rules: Vec<[TermId; 2]> = problem.hypotheses.iter().flat_map(inclusions).collect();
-    // Within a thread, the exchange law would make `{p} a {q}` say that no other thread can interfere with `a`.
-    rules.retain(|&[small, large]| !terms.is_plainly_zero(large) || terms.observables(&[small]).is_empty());
+    let usable = problem.hypotheses.iter().filter(|&&claim| !excludes_reads(&terms, claim));
+    let rules: Vec<[TermId; 2]> = usable.flat_map(inclusions).collect();
     'goals: for [small, mut right] in inclusions(&problem.claim) {
         let (mut forms, mut next) = (vec![small], 0);
         while next < forms.len() {

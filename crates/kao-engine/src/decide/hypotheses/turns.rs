@@ -1,8 +1,8 @@
 //! Lets the searches for a proof and for a model take turns, with growing shares of work.
 
-use kao_syntax::counted;
+use kao_syntax::{Node, counted};
 
-use super::models::{Unit, chase, refutation, solve};
+use super::models::{Shape, Unit, chase, refutation, solve};
 use super::problem::Problem;
 use super::saturation::{Attempt, Derivation, Finding, Style, Tactics, defined_side};
 use super::usage::Tried;
@@ -20,6 +20,14 @@ const MAX_SOLVED_STATES: usize = 16;
 /// and this much work once another has been found.
 const HEAD_START: usize = 3;
 const LAST_CHANCE: u64 = 2_000_000;
+
+/// Among more actions than this, few have a part in a fault, and the solver is slow to find which. So it is
+/// also asked for these small models, in which all others do nothing.
+const MANY_ACTIONS: usize = 8;
+const SPARSE: [Shape; 2] = [
+    Shape { states: 2, unit: Unit::Identity, most_active: Some(2) },
+    Shape { states: 3, unit: Unit::Identity, most_active: Some(3) },
+];
 
 /// The work after which progress is worth telling.
 const QUIET_WORK: u64 = 3_000_000;
@@ -66,6 +74,8 @@ pub(super) struct Turns<'a, 'b> {
     suspects: Vec<(Side, Trace)>,
     /// The kinds of model that are still sought, each with the most states that have been ruled out.
     ruled_out: Vec<(Unit, usize)>,
+    /// The sparse shapes that are still sought.
+    sparse: &'static [Shape],
     turn: u64,
     /// Whether a method has ended for lack of memory.
     is_cramped: bool,
@@ -83,6 +93,8 @@ impl<'a, 'b> Turns<'a, 'b> {
             .flat_map(|(style, shares)| open.iter().map(move |&side| Contender { side, style, shares, attempt: None }))
             .collect();
         let ruled_out = if aim == Aim::Proof { Vec::new() } else { vec![(Unit::Identity, 0), (Unit::Preorder, 1)] };
+        let subterms = problem.terms.subterms(&problem.sides());
+        let actions = subterms.into_iter().filter(|&term| matches!(problem.terms.node(term), Node::Action(_))).count();
         let (proofs, suspects, tried) = Default::default();
         Turns {
             problem,
@@ -92,6 +104,7 @@ impl<'a, 'b> Turns<'a, 'b> {
             contenders,
             suspects,
             ruled_out,
+            sparse: if aim == Aim::ProofOrModel && actions > MANY_ACTIONS { &SPARSE } else { &[] },
             turn: FIRST_TURN,
             is_cramped: false,
             tried,
@@ -185,6 +198,13 @@ impl<'a, 'b> Turns<'a, 'b> {
         if let Some(found) = self.ask_solver(Unit::Identity, 2 * self.turn, MAX_SOLVED_STATES)? {
             return Ok(Some(found));
         }
+        if let [shape, others @ ..] = self.sparse {
+            match self.budget.within(2 * self.turn, || solve(self.problem, &self.open, *shape, self.budget))? {
+                Some(Some(found)) => return Ok(Some(found)),
+                Some(None) => self.sparse = others,
+                None => {}
+            }
+        }
         if !self.is_seeking(Unit::Identity) || self.tried.states >= HEAD_START || self.turn >= LAST_CHANCE {
             if let Some(found) = self.chase()? {
                 return Ok(Some(found));
@@ -210,7 +230,8 @@ impl<'a, 'b> Turns<'a, 'b> {
         let found = budget.at_most(work, || {
             for states in self.ruled_out[place].1 + 1..=most {
                 self.tell();
-                if let Some(found) = solve(self.problem, &self.open, states, unit, budget)? {
+                if let Some(found) = solve(self.problem, &self.open, Shape { states, unit, most_active: None }, budget)?
+                {
                     return Ok(Some(found));
                 }
                 self.ruled_out[place].1 = states;

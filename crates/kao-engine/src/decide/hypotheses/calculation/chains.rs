@@ -6,11 +6,16 @@
 use kao_syntax::{Operator, TermId};
 use rustc_hash::FxHashSet;
 
+use super::index::Shortening;
 use super::lemmas::{Lemmas, Rule, Sides, Step, Way};
 use crate::base::Work;
 
 /// The most levels that are taken apart, by recursion.
 const MAX_DEPTH: usize = 100;
+
+/// The operators that are monotone, and those that a term crosses if it crosses their parts.
+const MONOTONE: &[Operator] = &[Operator::Choice, Operator::Star, Operator::Parallel];
+const CROSSED: &[Operator] = &[Operator::Choice, Operator::Star, Operator::Sequence];
 
 /// The most factors of each row that are rewritten at once: anywhere, and where the rows then go on alike.
 const WINDOW: usize = 2;
@@ -71,7 +76,7 @@ impl Lemmas<'_> {
             return Ok(self.by_factors(factors, depth + 1)?.map(Rule::Chain));
         }
         let below = |lemmas: &mut Self, parts| lemmas.below(parts, depth + 1);
-        Ok(self.pairwise(sides, below)?.map(Rule::Parts))
+        Ok(self.pairwise(sides, MONOTONE, below)?.map(Rule::Parts))
     }
 
     /// The lemma with `sides`, by any rule.
@@ -80,16 +85,18 @@ impl Lemmas<'_> {
         found.map_or_else(|| self.alone(sides), |found| Ok(Some(found)))
     }
 
-    /// The `lemma` for each two parts of `terms`, if those have one operator of programs.
+    /// The `lemma` for each two parts of `terms`, if both are built by the same one of `operators`, or are equal powers.
     fn pairwise(
         &mut self,
         terms: [TermId; 2],
+        operators: &[Operator],
         mut lemma: impl FnMut(&mut Self, [TermId; 2]) -> Work<Option<usize>>,
     ) -> Work<Option<Vec<usize>>> {
         let [own, other] = terms.map(|term| (self.terms.operator(term), self.terms.parts(term).to_vec()));
-        let is_monotone =
-            matches!(own.0, Some(Operator::Choice | Operator::Sequence | Operator::Star | Operator::Power(_)));
-        if !is_monotone || own.0 != other.0 || own.1.len() != other.1.len() {
+        if own.0.is_none_or(|operator| !operators.contains(&operator) && !matches!(operator, Operator::Power(_)))
+            || own.0 != other.0
+            || own.1.len() != other.1.len()
+        {
             return Ok(None);
         }
         own.1
@@ -109,12 +116,12 @@ impl Lemmas<'_> {
             if rule.is_none() && depth <= MAX_DEPTH && small[0] == large[1] {
                 let past =
                     |lemmas: &mut Self, [y, z]: Sides| lemmas.crossing([[small[0], y], [z, small[0]]], depth + 1);
-                rule = lemmas.pairwise([small[1], large[0]], past)?.map(Rule::Crossing);
+                rule = lemmas.pairwise([small[1], large[0]], CROSSED, past)?.map(Rule::Crossing);
             }
             if rule.is_none() && depth <= MAX_DEPTH && small[1] == large[0] {
                 let past =
                     |lemmas: &mut Self, [y, z]: Sides| lemmas.crossing([[y, small[1]], [small[1], z]], depth + 1);
-                rule = lemmas.pairwise([small[0], large[1]], past)?.map(Rule::Crossing);
+                rule = lemmas.pairwise([small[0], large[1]], CROSSED, past)?.map(Rule::Crossing);
             }
             Ok(rule)
         })?;
@@ -124,7 +131,7 @@ impl Lemmas<'_> {
     /// Steps from one row to another, as they are or else after hypotheses have shortened both.
     fn by_factors(&mut self, [small, large]: [Vec<TermId>; 2], depth: usize) -> Work<Option<Vec<Step>>> {
         let ((short_small, before), (short_large, after)) =
-            (self.shortened(&small, true)?, self.shortened(&large, false)?);
+            (self.shortened(&small, true, depth)?, self.shortened(&large, false, depth)?);
         if !(before.is_empty() && after.is_empty())
             && let Some(steps) = self.align(&short_small, &short_large, depth)?
         {
@@ -134,17 +141,55 @@ impl Lemmas<'_> {
     }
 
     /// `row` after each hypothesis that takes factors from it, and the steps that were taken.
-    fn shortened(&mut self, row: &[TermId], is_smaller: bool) -> Work<(Vec<TermId>, Vec<Step>)> {
+    fn shortened(&mut self, row: &[TermId], is_smaller: bool, depth: usize) -> Work<(Vec<TermId>, Vec<Step>)> {
         let (mut done, mut steps, mut pending) = (Vec::new(), Vec::new(), Vec::from_iter(row.iter().rev().copied()));
         while let Some(factor) = pending.pop() {
             done.push(factor);
-            if let Some(shortening) = self.index.shortening(&done, is_smaller, self.budget())? {
-                done.truncate(done.len() - shortening.long.len());
-                pending.extend(shortening.short.iter().rev());
-                steps.push((done.len(), self.cite(shortening.instance)));
+            for Shortening { instance, long, short } in self.index.shortenings(factor, is_smaller).iter() {
+                if let Some(end) = self.gathered(&mut done, long, is_smaller, &mut steps, depth)? {
+                    pending.extend(done.drain(end..).rev().chain(short.iter().rev().copied()));
+                    done.truncate(end - long.len());
+                    steps.push((done.len(), self.cite(*instance)));
+                    break;
+                }
             }
         }
         Ok((done, steps))
+    }
+
+    /// Where `wanted` ends in `row`, whose last factor is its last. If it has two factors, one may be moved to the other.
+    fn gathered(
+        &mut self,
+        row: &mut [TermId],
+        wanted: &[TermId],
+        is_smaller: bool,
+        steps: &mut Vec<Step>,
+        depth: usize,
+    ) -> Work<Option<usize>> {
+        self.budget().spend(row.len())?;
+        let last = row.len() - 1;
+        let first = match wanted {
+            _ if row.ends_with(wanted) => return Ok(Some(row.len())),
+            [first, _] => row[..last].iter().rposition(|factor| factor == first),
+            _ => None,
+        };
+        let Some(first) = first else { return Ok(None) };
+        let between = &row[first + 1..last];
+        let leftwards = (first + 1..last).zip(between).rev().map(|(place, &passed)| (place, [passed, row[last]]));
+        let rightwards = (first..last).zip(between).map(|(place, &passed)| (place, [row[first], passed]));
+        for (swaps, end) in [(Vec::from_iter(leftwards), first + 2), (Vec::from_iter(rightwards), last + 1)] {
+            // The steps of a larger row are taken backwards.
+            let swap = |&(place, [one, other]): &(usize, [TermId; 2])| {
+                let sides = if is_smaller { [[one, other], [other, one]] } else { [[other, one], [one, other]] };
+                Some(self.crossing(sides, depth).transpose()?.map(|lemma| (place, lemma)))
+            };
+            if let Some(taken) = swaps.iter().map(swap).collect::<Option<Work<Vec<Step>>>>().transpose()? {
+                taken.iter().for_each(|step| row.swap(step.0, step.0 + 1));
+                steps.extend(taken);
+                return Ok(Some(end));
+            }
+        }
+        Ok(None)
     }
 
     /// Steps from `small` to `large`, by a search in depth.

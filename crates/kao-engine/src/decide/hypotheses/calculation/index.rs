@@ -1,9 +1,12 @@
 //! Finds hypotheses by their sides, and by their letters.
 
-use kao_syntax::{Claim, Node, TermId, Terms};
+use std::rc::Rc;
+
+use kao_syntax::{Claim, Node, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
 use crate::base::{Account, Budget, Stop, Work, own_first, smaller_sides};
+use crate::decide::hypotheses::threads::excludes_reads;
 
 /// The work of looking at a term.
 pub(super) const TERM_WORK: usize = 8;
@@ -23,6 +26,7 @@ pub(super) struct Instance {
 }
 
 /// An inclusion that turns `long` into `short`, which has fewer factors.
+#[derive(Clone)]
 pub(super) struct Shortening {
     pub instance: Instance,
     pub long: Vec<TermId>,
@@ -33,7 +37,7 @@ pub(super) struct Index<'b> {
     /// By the factors of the smaller side and of the larger.
     instances: FxHashMap<[Vec<TermId>; 2], Instance>,
     /// By the last factor of the long side, and whether that side is the smaller.
-    shortenings: FxHashMap<(TermId, bool), Vec<Shortening>>,
+    shortenings: FxHashMap<(TermId, bool), Rc<Vec<Shortening>>>,
     /// Each hypothesis with all its letters, by the last of them.
     by_letter: FxHashMap<Option<TermId>, Vec<(usize, Vec<TermId>)>>,
     account: Account<'b>,
@@ -62,10 +66,13 @@ fn letters(terms: &Terms, roots: &[TermId], budget: &Budget) -> Work<Vec<TermId>
 }
 
 impl<'b> Index<'b> {
-    pub fn new(terms: &Terms, hypotheses: &[Claim], budget: &'b Budget) -> Work<Self> {
+    pub fn new(terms: &Terms, hypotheses: &[Claim], theory: Theory, budget: &'b Budget) -> Work<Self> {
         let (instances, shortenings, by_letter) = Default::default();
         let mut index = Index { instances, shortenings, by_letter, account: budget.account() };
         for (hypothesis, claim) in hypotheses.iter().enumerate() {
+            if theory.is_concurrent() && excludes_reads(terms, *claim) {
+                continue;
+            }
             let own = letters(terms, &[claim.left, claim.right], budget)?;
             index.account.add(HYPOTHESIS_BYTES + LETTER_BYTES * own.len());
             index.by_letter.entry(own.last().copied()).or_default().push((hypothesis, own));
@@ -86,7 +93,7 @@ impl<'b> Index<'b> {
         let [long, short] = if is_smaller { [&small, &large] } else { [&large, &small] };
         if long.len() > short.len() {
             let shortening = Shortening { instance, long: long.clone(), short: short.clone() };
-            self.shortenings.entry((long[long.len() - 1], is_smaller)).or_default().push(shortening);
+            Rc::make_mut(self.shortenings.entry((long[long.len() - 1], is_smaller)).or_default()).push(shortening);
         }
         self.instances.entry([small, large]).or_insert(instance);
     }
@@ -96,12 +103,9 @@ impl<'b> Index<'b> {
         self.instances.get(sides).copied()
     }
 
-    /// A hypothesis that shortens the end of `list`. It makes the list larger if that `is_smaller`, and else smaller.
-    pub fn shortening(&self, list: &[TermId], is_smaller: bool, budget: &Budget) -> Work<Option<&Shortening>> {
-        let all =
-            list.last().and_then(|&last| self.shortenings.get(&(last, is_smaller))).map_or(&[][..], Vec::as_slice);
-        budget.spend(TERM_WORK + all.len())?;
-        Ok(all.iter().find(|shortening| list.ends_with(&shortening.long)))
+    /// The hypotheses whose long side ends in `last`. They make a row larger if that `is_smaller`, and else smaller.
+    pub fn shortenings(&self, last: TermId, is_smaller: bool) -> Rc<Vec<Shortening>> {
+        self.shortenings.get(&(last, is_smaller)).cloned().unwrap_or_default()
     }
 
     /// The hypotheses that have no letter but those of `sides`, in order.

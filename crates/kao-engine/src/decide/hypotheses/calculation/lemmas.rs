@@ -4,7 +4,7 @@ use kao_syntax::{Claim, Relation, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::index::{Index, Instance, TERM_WORK, factors};
-use crate::base::{Account, Budget, Work};
+use crate::base::{Account, Budget, Stop, Work};
 use crate::decide::hypotheses::problem::Problem;
 use crate::decide::job::Job;
 
@@ -61,16 +61,29 @@ pub(super) struct Lemmas<'a> {
     numbers: FxHashMap<Sides, usize>,
     /// The ways that have been tried in vain.
     barred: FxHashSet<(Sides, Way)>,
+    /// The work that this turn may still spend on lemmas that do not hold.
+    pub patience: u64,
     account: Account<'a>,
 }
 
 impl<'a> Lemmas<'a> {
     pub fn new(job: Job<'a>, hypotheses: &'a [Claim], judge: Judge) -> Work<Self> {
         let (budget, (proved, numbers, barred)) = (job.effort.budget, Default::default());
-        let (index, mut account) = (Index::new(job.terms, hypotheses, budget)?, budget.account());
+        let (index, mut account) = (Index::new(job.terms, hypotheses, job.theory, budget)?, budget.account());
         budget.reserve(job.terms.bytes())?;
         account.set(job.terms.bytes());
-        Ok(Lemmas { terms: job.terms.clone(), index, job, hypotheses, judge, proved, numbers, barred, account })
+        Ok(Lemmas {
+            terms: job.terms.clone(),
+            index,
+            job,
+            hypotheses,
+            judge,
+            proved,
+            numbers,
+            barred,
+            patience: 0,
+            account,
+        })
     }
 
     pub fn budget(&self) -> &'a Budget {
@@ -139,10 +152,15 @@ impl<'a> Lemmas<'a> {
             if let Some(rule) = lemmas.as_written(&factors) {
                 return Ok(Some(rule));
             }
+            let (started, work) = (budget.work(), LEMMA_WORK.min(lemmas.patience));
             let indices = lemmas.index.within(&lemmas.terms, sides, budget)?;
             budget.spend(SETUP_WORK)?;
-            let holds = budget.within(LEMMA_WORK, || lemmas.decide(sides, &indices, lemmas.judge))?;
-            Ok((holds == Some(true)).then_some(Rule::Alone(indices)))
+            let holds = budget.within(work, || lemmas.decide(sides, &indices, lemmas.judge))?;
+            if holds == Some(true) {
+                return Ok(Some(Rule::Alone(indices)));
+            }
+            lemmas.patience = lemmas.patience.saturating_sub(budget.work() - started);
+            if holds.is_none() && work < LEMMA_WORK { Err(Stop::Allowance) } else { Ok(None) }
         })
     }
 

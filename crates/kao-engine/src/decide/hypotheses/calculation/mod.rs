@@ -9,6 +9,8 @@ mod chains;
 mod index;
 mod lemmas;
 mod record;
+#[cfg(test)]
+mod tests;
 mod turns;
 
 pub use record::Calculation;

@@ -1,5 +1,7 @@
 //! The lemmas that a proof needs, as a certificate gives them.
 
+use std::collections::BTreeSet;
+
 use kao_syntax::Claim;
 use serde::Serialize;
 
@@ -58,14 +60,14 @@ impl Lemmas<'_> {
         (0..self.proved.len()).filter(|&number| is_needed[number]).collect()
     }
 
-    /// The indices of the hypotheses of the lemmas with these `numbers`, with repeats.
+    /// The indices of the hypotheses of the lemmas with these `numbers`, in order.
     pub(super) fn cited_by(&self, numbers: &[usize]) -> Vec<usize> {
         let cited = |&number: &usize| match &self.proved[number].rule {
             Rule::Hypothesis(index) => std::slice::from_ref(index),
             Rule::Alone(indices) => indices,
             Rule::Chain(_) | Rule::Parts(_) | Rule::Crossing(_) => &[],
         };
-        numbers.iter().flat_map(cited).copied().collect()
+        Vec::from_iter(numbers.iter().flat_map(cited).copied().collect::<BTreeSet<usize>>())
     }
 }
 

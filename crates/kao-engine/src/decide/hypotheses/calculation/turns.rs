@@ -13,6 +13,9 @@ const LEAST_TURN: u64 = 250_000;
 /// Nor is one that has less work than this for each hypothesis.
 const HYPOTHESIS_WORK: u64 = 400;
 
+/// As long as its lemmas hold, a turn goes on for this many times its work.
+const FRUITFUL_FACTOR: u64 = 16;
+
 pub(crate) struct Calculator<'a> {
     job: Job<'a>,
     hypotheses: &'a [Claim],
@@ -27,15 +30,14 @@ impl<'a> Calculator<'a> {
     /// A calculation of the claim of `job`, whose lemmas `judge` decides.
     pub fn new(job: Job<'a>, hypotheses: &'a [Claim], judge: Judge) -> Self {
         // A triple has no second program to calculate towards.
-        let is_over = job.theory.is_concurrent()
-            || [job.claim.left, job.claim.right].iter().any(|&side| job.terms.is_plainly_zero(side));
+        let is_over = [job.claim.left, job.claim.right].iter().any(|&side| job.terms.is_plainly_zero(side));
         Calculator { job, hypotheses, judge, lemmas: None, goals: None, is_over }
     }
 
     /// Whether the claim is proved after `work` more.
     pub fn proves(&mut self, work: u64) -> Work<bool> {
         if !self.is_over && work >= LEAST_TURN.max(HYPOTHESIS_WORK * self.hypotheses.len() as u64) {
-            match self.job.effort.budget.at_most(work, || self.seek()) {
+            match self.job.effort.budget.at_most(work.saturating_mul(FRUITFUL_FACTOR), || self.seek(work)) {
                 Ok(None) => {}
                 Ok(Some(Some(goals))) => (self.goals, self.is_over) = (Some(goals), true),
                 Ok(Some(None)) | Err(Stop::Memory) => (self.lemmas, self.is_over) = (None, true),
@@ -46,11 +48,12 @@ impl<'a> Calculator<'a> {
     }
 
     /// Starts from the top. What earlier turns have found is looked up.
-    fn seek(&mut self) -> Work<Option<Vec<usize>>> {
+    fn seek(&mut self, patience: u64) -> Work<Option<Vec<usize>>> {
         let lemmas = match &mut self.lemmas {
             Some(lemmas) => lemmas,
             none => none.insert(Lemmas::new(self.job, self.hypotheses, self.judge)?),
         };
+        lemmas.patience = patience;
         let claim = self.job.claim;
         let inclusions = smaller_sides(claim.relation).iter().map(|&side| own_first(side, [claim.left, claim.right]));
         let prove = |sides: Sides| lemmas.find((sides, Way::Any), |lemmas| lemmas.by_parts(sides, 0)).transpose();

@@ -6,4 +6,4 @@ mod solver;
 
 pub(super) use chase::chase;
 pub(super) use refutation::refutation;
-pub(super) use solver::{Unit, solve};
+pub(super) use solver::{Shape, Unit, solve};

@@ -46,15 +46,24 @@ struct Encoding<'a, 'b> {
     relations: FxHashMap<TermId, Matrix>,
 }
 
-/// A model with `states` in which one of `sides` is not within the other, with that side.
+/// The models that are asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub states: usize,
+    pub unit: Unit,
+    /// The most actions that may differ from `1`, if not all.
+    pub most_active: Option<usize>,
+}
+
+/// A model of `shape` in which one of `sides` is not within the other, with that side.
 pub(crate) fn solve(
     problem: &Problem,
     sides: &[Side],
-    states: usize,
-    unit: Unit,
+    Shape { states, unit, most_active }: Shape,
     budget: &Budget,
 ) -> Work<Option<(Side, Model)>> {
     let mut encoding = Encoding::new(problem, states, unit, budget)?;
+    most_active.map_or(Ok(()), |most| encoding.limit_active(most))?;
     for claim in &problem.hypotheses {
         for &side in smaller_sides(claim.relation) {
             let [small, large] = own_first(side, [claim.left, claim.right]).map(|term| encoding.relation(term));
@@ -175,6 +184,28 @@ impl<'a, 'b> Encoding<'a, 'b> {
             self.require_within(&absorbed, &letter);
         }
         Ok(letter)
+    }
+
+    /// Has all actions but `most` be the unit.
+    fn limit_active(&mut self, most: usize) -> Work<()> {
+        // Whether more than none, one and so on of the actions so far are active.
+        let mut exceeds = vec![Guard::FALSE; most + 1];
+        for (_, letter) in self.actions.clone() {
+            self.guards.budget.spend(CELL_WORK * (letter.len() + most))?;
+            let is_active = self.guards.gates.new_variable();
+            for (cell, unit) in letter.into_iter().zip(self.unit.clone()) {
+                self.constraints.extend(
+                    [[cell, !unit], [!cell, unit]].map(|[one, other]| !self.guards.all(&[!is_active, one, other])),
+                );
+            }
+            for count in (0..=most).rev() {
+                let passes =
+                    self.guards.and(is_active, count.checked_sub(1).map_or(Guard::TRUE, |fewer| exceeds[fewer]));
+                exceeds[count] = self.guards.or(exceeds[count], passes);
+            }
+        }
+        self.constraints.push(!exceeds[most]);
+        Ok(())
     }
 
     fn require_within(&mut self, small: &Matrix, large: &Matrix) {
