@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::index::Shortening;
 use super::lemmas::{Lemmas, Rule, Sides, Step, Way};
+use super::moves::{Move, moves};
 use crate::base::Work;
 
 /// The most levels that are taken apart, by recursion.
@@ -17,26 +18,8 @@ const MAX_DEPTH: usize = 100;
 const MONOTONE: &[Operator] = &[Operator::Choice, Operator::Star, Operator::Parallel];
 const CROSSED: &[Operator] = &[Operator::Choice, Operator::Star, Operator::Sequence];
 
-/// The most factors of each row that are rewritten at once: anywhere, and where the rows then go on alike.
-const WINDOW: usize = 2;
-const ALIGNED_WINDOW: usize = 8;
-
 /// The memory of a point of the search.
 const POINT_BYTES: usize = 128;
-
-/// A way on from a point.
-#[derive(Clone, Copy)]
-enum Move {
-    /// The rows start alike.
-    Keep,
-    /// The factor at this place goes to the front. Those that it passes stay as they are, or if `is_changed`
-    /// become those of the larger row.
-    Pull { place: usize, is_changed: bool },
-    /// The first factor passes the second, which becomes the first of the larger row.
-    Carry,
-    /// So many factors of the smaller row become so many of the larger.
-    Rewrite(usize, usize),
-}
 
 /// What is left of the smaller row, and how many factors of the larger have been made.
 ///
@@ -210,7 +193,8 @@ impl Lemmas<'_> {
                 frames.pop();
             } else {
                 let rest = self.split(frame.point.rest, usize::MAX)?.0;
-                (frame.moves, frame.is_listed) = (moves(&rest, &large[frame.point.made..]), true);
+                (frame.moves, frame.is_listed) =
+                    (moves(&self.terms, &rest, &large[frame.point.made..], self.budget())?, true);
             }
         }
         Ok(None)
@@ -273,25 +257,4 @@ impl Lemmas<'_> {
         }
         self.budget().spend(1 + 2 * front.len()).map(|()| (front, row))
     }
-}
-
-/// The moves but keeping that might lead from the row `small` towards `large`, the likeliest last.
-fn moves(small: &[TermId], large: &[TermId]) -> Vec<Move> {
-    let mut moves = Vec::new();
-    let place =
-        large.first().and_then(|first| small.iter().position(|factor| factor == first)).filter(|&place| place > 0);
-    moves.extend(place.map(|place| Move::Pull { place, is_changed: false }));
-    if small.len() > 1 && large.iter().skip(1).any(|&factor| factor == small[0]) {
-        moves.push(Move::Carry);
-    }
-    moves.extend(place.filter(|&place| place < large.len()).map(|place| Move::Pull { place, is_changed: true }));
-    let counts = |row: &[TermId]| 0..=row.len().min(ALIGNED_WINDOW);
-    let is_aligned = |&(count, gained): &(usize, usize)| small.get(count) == large.get(gained);
-    let mut windows: Vec<_> =
-        counts(small).flat_map(|count| counts(large).map(move |gained| (count, gained))).collect();
-    windows.retain(|window| *window != (0, 0) && (window.0.max(window.1) <= WINDOW || is_aligned(window)));
-    windows.sort_by_key(|window| (*window != (1, 1), !is_aligned(window), window.0 + window.1));
-    moves.extend(windows.into_iter().map(|(count, gained)| Move::Rewrite(count, gained)));
-    moves.reverse();
-    moves
 }

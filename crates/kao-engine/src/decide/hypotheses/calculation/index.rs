@@ -58,7 +58,7 @@ pub(super) fn factors(terms: &Terms, term: TermId, budget: &Budget) -> Work<Vec<
 }
 
 /// The actions and observables of `roots`, in order.
-fn letters(terms: &Terms, roots: &[TermId], budget: &Budget) -> Work<Vec<TermId>> {
+pub(super) fn letters(terms: &Terms, roots: &[TermId], budget: &Budget) -> Work<Vec<TermId>> {
     let mut all = terms.subterms(roots);
     budget.spend(TERM_WORK * all.len())?;
     all.retain(|&term| matches!(terms.node(term), Node::Action(_) | Node::Observable(_)));

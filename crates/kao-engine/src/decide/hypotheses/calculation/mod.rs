@@ -8,6 +8,7 @@
 mod chains;
 mod index;
 mod lemmas;
+mod moves;
 mod record;
 #[cfg(test)]
 mod tests;
