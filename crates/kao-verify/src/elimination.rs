@@ -50,7 +50,11 @@ pub(crate) fn eliminate(terms: &mut Terms, claims: &[Claim], theory: Theory, lim
         is_exact &= work.absorb(hypothesis)?;
     }
     let sides = work.skip_idle_actions(claims[0])?;
-    Ok(Eliminated { sides, zeros: work.zeros, is_exact })
+    let mut zeros = std::mem::take(&mut work.zeros);
+    for zero in zeros.iter_mut().filter(|_| theory.is_concurrent()) {
+        *zero = work.as_test(*zero)?.unwrap_or(*zero);
+    }
+    Ok(Eliminated { sides, zeros, is_exact })
 }
 
 impl Eliminated {

@@ -200,7 +200,8 @@ fn excluded_atoms_are_as_good_as_a_substitution() {
         for round in 0..300 {
             let (left, right) = Expr::pair(&mut random, 5, theory);
             let text = format!("{} {} {}", left.term(), ["<=", "=", ">="][round % 3], right.term());
-            let outcome = decide(&claim(&format!("{text} given p & !q = 0")), theory, Algorithm::Auto);
+            let hypothesis = ["p & !q = 0", "p <= q", "p & !q + 0 = 0", "q >= p"][round % 4];
+            let outcome = decide(&claim(&format!("{text} given {hypothesis}")), theory, Algorithm::Auto);
             assert_eq!(outcome.holds(), holds(&text.replace('q', "(p | q)"), theory), "{text} in {theory}");
             assert!(outcome.holds() || outcome.counterexample().is_some(), "{text} in {theory}");
             verdicts[usize::from(outcome.holds())] += 1;

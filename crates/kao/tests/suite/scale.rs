@@ -1,7 +1,10 @@
 //! Claims with dozens of conditions or threads are small, and one that is not says what grew.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use kao::report::Report;
-use kao::{Checker, Theory};
+use kao::{Checker, Reason, Theory, Verdict};
 
 use crate::claim;
 
@@ -70,5 +73,41 @@ fn a_claim_at_its_limit_says_what_grew() {
         assert!(
             report.lines().any(|line| line.contains("what grew") && line.contains(grew)) && report.contains("to try")
         );
+    }
+}
+
+/// Eight independent conditionals, the same in the opposite order, and the hypotheses that make them so.
+fn reversal() -> [String; 3] {
+    let ifs: Vec<String> = (0..8).map(|n| format!("if x{n} {{ a{n} }}")).collect();
+    let hypotheses = (0..8).map(|n| each(8, ", ", &format!("a#; a{n} = a{n}; a#, x#; a{n} = a{n}; x#")));
+    [ifs.join("; "), ifs.into_iter().rev().collect::<Vec<_>>().join("; "), hypotheses.collect::<Vec<_>>().join(", ")]
+}
+
+#[test]
+fn a_calculation_warns_of_a_contradiction_that_it_rests_on() {
+    let [forth, back, hypotheses] = reversal();
+    for (start, more, is_vacuous) in
+        [("(u + v)*", "1 <= u; u, u; u <= v, v; v <= 0", true), ("u", "u = u; v; w + v", false)]
+    {
+        let text = format!("{start}; {forth} = (u; v; w + v); {back} given {hypotheses}, {more}");
+        let outcome = Checker::new().check(&claim(&text), Theory::Kat).unwrap();
+        assert_eq!((outcome.holds(), outcome.is_vacuous()), (true, is_vacuous), "{more}");
+    }
+}
+
+#[test]
+fn a_calculation_that_is_interrupted_says_so() {
+    let [forth, back, hypotheses] = reversal();
+    let claim = claim(&format!("u; v*; {forth} = (v + 1)*; u; {back} given {hypotheses}, u; v = v; u"));
+    let certify = |patience: usize| {
+        let looks = Arc::new(AtomicUsize::new(0));
+        let counted = looks.clone();
+        let checker = Checker::new().interrupt(move || counted.fetch_add(1, Ordering::Relaxed) >= patience);
+        (checker.certify(&claim, Theory::Kat).unwrap().verdict().clone(), looks.load(Ordering::Relaxed))
+    };
+    let (verdict, looks) = certify(usize::MAX);
+    assert_eq!(verdict, Verdict::Holds);
+    for patience in (looks.saturating_sub(24)..looks).step_by(3) {
+        assert!(matches!(certify(patience).0, Verdict::Holds | Verdict::Unknown(Reason::Interrupted)), "{patience}");
     }
 }

@@ -81,6 +81,9 @@ pub fn eliminate(job: Job, hypotheses: &[Claim]) -> Work<Eliminated> {
         let replacement = work.terms.choice(&cases);
         roots = work.substitute(&roots, action, replacement)?;
     }
+    for zero in roots[2..].iter_mut().filter(|_| job.theory.is_concurrent()) {
+        *zero = work.as_test(*zero)?.unwrap_or(*zero);
+    }
     let claim = Claim { left: roots[0], right: roots[1], ..job.claim };
     Ok(Eliminated { terms: work.terms, claim, zeros: roots.split_off(2), origins, rewriting, unused })
 }

@@ -26,8 +26,8 @@ pub(super) const REMARK_WORK: u64 = 200_000;
 /// With hypotheses left over, elimination has this much work before the searches start.
 const ELIMINATION_WORK: u64 = 20_000_000;
 
-/// In a concurrent theory no search can refute, so each way to a proof ends after this much work.
-const CONCURRENT_WORK: u64 = 20_000_000;
+/// Where no search can refute, as in a concurrent theory, each way to a proof ends after this much work.
+const PROOF_WORK: u64 = 20_000_000;
 
 /// The claim that follows only from hypotheses that make every claim hold.
 pub(super) const ABSURD: Claim = Claim { left: TermId::ONE, relation: Relation::AtMost, right: TermId::ZERO };
@@ -59,7 +59,7 @@ impl Case<'_> {
             Some(exact) if is_exact || exact.decision.evidence.holds() => {
                 self.conclude(exact, &eliminated, restatement, &mut usage)
             }
-            Some(_) if !can_search && rival(u64::MAX)? => Evidence::Proved(None).into(),
+            Some(_) if !can_search && rival(PROOF_WORK)? => Evidence::Proved(None).into(),
             Some(exact) if !can_search => self.left_open(exact.decision, left_over(), &mut usage),
             Some(exact) if job.theory.is_concurrent() => self.among_threads(exact.decision, rival, &mut usage)?,
             exact => self.search(exact, (eliminated, restatement), rival, &mut usage)?,
@@ -228,15 +228,15 @@ impl Case<'_> {
             .collect();
         let by_rewriting = |indices: &[usize]| rewrites(&Problem::new(job, self.some(indices))?, job);
         let started = budget.work();
-        if let Some(derivations) = self.derive(job.claim, &all, CONCURRENT_WORK)? {
+        if let Some(derivations) = self.derive(job.claim, &all, PROOF_WORK)? {
             return Ok(self.derived(derivations, budget.work() - started, usage));
-        } else if budget.within(CONCURRENT_WORK, || by_rewriting(&all))? == Some(true) {
+        } else if budget.within(PROOF_WORK, || by_rewriting(&all))? == Some(true) {
             if self.wants_remarks {
                 narrow(&mut all, budget, |fewer| Ok(by_rewriting(fewer)?.then(|| fewer.to_vec())));
             }
             self.note_used(&all, usage);
             return Ok(Evidence::Proved(None).into());
-        } else if rival(CONCURRENT_WORK)? {
+        } else if rival(PROOF_WORK)? {
             return Ok(Evidence::Proved(None).into());
         }
         Ok(self.left_open(decision, all, usage))

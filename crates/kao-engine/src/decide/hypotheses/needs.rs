@@ -1,6 +1,6 @@
 //! Which of the hypotheses a claim can do without.
 
-use kao_syntax::{Node, TermId};
+use kao_syntax::{Claim, Node, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::elimination::Eliminated;
@@ -16,8 +16,20 @@ const PARTS: usize = 4;
 pub(super) fn relevant_zeros(Eliminated { terms, claim, zeros, .. }: &Eliminated) -> Vec<usize> {
     let smaller: Vec<TermId> =
         smaller_sides(claim.relation).iter().map(|&side| own_first(side, [claim.left, claim.right])[0]).collect();
-    let mut possible = FxHashSet::from_iter(terms.subterms(&smaller));
-    for term in terms.subterms(zeros) {
+    let possible = possible(terms, zeros, FxHashSet::from_iter(terms.subterms(&smaller)));
+    (0..zeros.len()).filter(|&index| possible.contains(&zeros[index])).collect()
+}
+
+/// Whether `hypothesis` is true wherever no action can run. Any number of such ones have a model.
+pub(super) fn needs_actions(terms: &Terms, hypothesis: Claim) -> bool {
+    let sides = [hypothesis.left, hypothesis.right];
+    let possible = possible(terms, &sides, FxHashSet::default());
+    smaller_sides(hypothesis.relation).iter().all(|&side| !possible.contains(&own_first(side, sides)[0]))
+}
+
+/// `possible` with the terms under `roots` that may have a trace with no other actions than its own.
+fn possible(terms: &Terms, roots: &[TermId], mut possible: FxHashSet<TermId>) -> FxHashSet<TermId> {
+    for term in terms.subterms(roots) {
         let is_possible = match terms.node(term) {
             Node::Zero | Node::Action(_) => false,
             Node::Choice(parts) => parts.iter().any(|part| possible.contains(part)),
@@ -27,7 +39,7 @@ pub(super) fn relevant_zeros(Eliminated { terms, claim, zeros, .. }: &Eliminated
         };
         possible.extend(is_possible.then_some(term));
     }
-    (0..zeros.len()).filter(|&index| possible.contains(&zeros[index])).collect()
+    possible
 }
 
 /// Takes out of `used` what `suffices` can do without, first in large parts and then one by one,

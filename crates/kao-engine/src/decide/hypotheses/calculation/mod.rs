@@ -16,4 +16,4 @@ mod turns;
 
 pub use record::Calculation;
 pub(super) use record::Grounds;
-pub(super) use turns::Calculator;
+pub(super) use turns::{Calculated, Calculator};

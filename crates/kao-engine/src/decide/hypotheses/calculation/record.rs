@@ -60,14 +60,14 @@ impl Lemmas<'_> {
         (0..self.proved.len()).filter(|&number| is_needed[number]).collect()
     }
 
-    /// The indices of the hypotheses of the lemmas with these `numbers`, in order.
-    pub(super) fn cited_by(&self, numbers: &[usize]) -> Vec<usize> {
+    /// The distinct lists of hypotheses that the lemmas with these `numbers` cite.
+    pub(super) fn cited_by(&self, numbers: &[usize]) -> BTreeSet<Vec<usize>> {
         let cited = |&number: &usize| match &self.proved[number].rule {
             Rule::Hypothesis(index) => std::slice::from_ref(index),
             Rule::Alone(indices) => indices,
             Rule::Chain(_) | Rule::Parts(_) | Rule::Crossing(_) => &[],
         };
-        Vec::from_iter(numbers.iter().flat_map(cited).copied().collect::<BTreeSet<usize>>())
+        numbers.iter().map(cited).map(<[usize]>::to_vec).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! A calculation that goes on in turns, beside the other methods.
 
+use std::collections::BTreeSet;
+
 use kao_syntax::Claim;
 
 use super::lemmas::{Judge, Lemmas, Sides, Way};
@@ -15,6 +17,12 @@ const HYPOTHESIS_WORK: u64 = 400;
 
 /// As long as its lemmas hold, a turn goes on for this many times its work.
 const FRUITFUL_FACTOR: u64 = 16;
+
+pub(crate) struct Calculated {
+    /// For each lemma, the indices of its hypotheses.
+    pub cited: BTreeSet<Vec<usize>>,
+    pub calculation: Option<Calculation>,
+}
 
 pub(crate) struct Calculator<'a> {
     job: Job<'a>,
@@ -60,11 +68,11 @@ impl<'a> Calculator<'a> {
         inclusions.map(prove).collect::<Option<_>>().transpose()
     }
 
-    /// If the claim is proved, the indices of the hypotheses that this used, and with a `certifier` the proof.
-    pub fn finish(&self, certifier: Option<Certifier>) -> Work<Option<(Vec<usize>, Option<Calculation>)>> {
+    /// If the claim is proved, what came of that. It has the proof if there is a `certifier`.
+    pub fn finish(&self, certifier: Option<Certifier>) -> Work<Option<Calculated>> {
         let (Some(lemmas), Some(goals)) = (&self.lemmas, &self.goals) else { return Ok(None) };
         let needed = lemmas.needed_for(goals);
         let calculation = certifier.map(|certifier| Calculation::new(lemmas, &needed, certifier)).transpose()?;
-        Ok(Some((lemmas.cited_by(&needed), calculation)))
+        Ok(Some(Calculated { cited: lemmas.cited_by(&needed), calculation }))
     }
 }
