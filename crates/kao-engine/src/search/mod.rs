@@ -4,6 +4,7 @@ mod antichain;
 mod conditions;
 mod congruence;
 mod contraction;
+mod dependence;
 mod hkc;
 mod lookahead;
 mod matrix;

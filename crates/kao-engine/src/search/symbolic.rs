@@ -8,6 +8,9 @@
 //! A word that passes some alerts passes fewer too. So a diagram may as well hold every superset of
 //! its sets, which keeps it small, and an alert on which it does not depend can be left out.
 //!
+//! Two alerts may *clash*: one ends in just the atoms in which the other does not, so no word goes on from a set
+//! with both. Telling such sets apart would take a subset construction on the diagram, so it holds them all.
+//!
 //! Where the larger side's own sets are too many, the watch has its states too, and each pair's set is empty.
 //!
 //! Pairs are taken in sweeps along the smaller side, so that paths which meet go on as one.
@@ -86,6 +89,15 @@ struct Visit {
     allowed: Diagram,
 }
 
+/// What starting zeros do on one label.
+#[derive(Clone, Copy)]
+struct Beginning {
+    /// As a relation, which leads to no set with a clash among their alerts.
+    relation: Diagram,
+    /// The sets that have one.
+    clashes: Diagram,
+}
+
 pub(crate) struct Symbolic<'m, 'b> {
     watch: &'m Watch<'b>,
     /// For each zero, whether it is heeded.
@@ -93,8 +105,7 @@ pub(crate) struct Symbolic<'m, 'b> {
     chart: Chart<'b>,
     /// The rows of the smaller side and of the larger. In KAO only the larger need be closed.
     rows: [Rows<'m>; 2],
-    /// What starting zeros do on each label, as a relation.
-    beginnings: FxHashMap<Label, Diagram>,
+    beginnings: FxHashMap<Label, Beginning>,
     pairs: Vec<Pair>,
     pairs_of: FxHashMap<State, Vec<usize>>,
     arrivals: Vec<Arrival>,
@@ -242,10 +253,11 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             let answers = answers[answers.partition_point(|answer| answer.label < label)..].iter();
             let answers: Vec<Transition> = answers.take_while(|answer| answer.label == label).copied().collect();
             let classes = self.classes(guards, allowed, atoms, &answers)?;
-            let relation = if classes.is_empty() { continue } else { self.relation(guards, visit, label)? };
+            let (relation, clashes) = if classes.is_empty() { continue } else { self.relation(guards, visit, label)? };
             for (atoms, right) in classes {
                 let from = self.chart.diagrams.and(allowed, atoms)?;
                 let alerts = self.chart.diagrams.image(from, relation)?;
+                let alerts = self.chart.diagrams.or(alerts, clashes)?;
                 for left in self.rows[0].sets.to_vec(targets) {
                     self.arrive(guards, left, right, Arrival { alerts, origin: Origin::Step(visit, label, atoms) })?;
                 }
@@ -315,15 +327,32 @@ impl<'m, 'b> Symbolic<'m, 'b> {
         self.chart.diagrams.all(demands)
     }
 
-    /// How the alerts of a visit, and the atom, bound the alerts after a letter with `label`.
-    fn relation(&mut self, guards: &Guards, visit: usize, label: Label) -> Work<Diagram> {
-        let beginning = match self.beginnings.get(&label) {
+    /// How the alerts of a visit, and the atom, bound the alerts after a letter with `label`; and the sets that
+    /// this leaves out for a clash.
+    fn relation(&mut self, guards: &Guards, visit: usize, label: Label) -> Work<(Diagram, Diagram)> {
+        let Beginning { relation, clashes } = match self.beginnings.get(&label) {
             Some(&known) => known,
-            None => self.beginning(guards, label, None)?,
+            None => {
+                let parts = vec![self.beginning(guards, label, None)?, !self.clashes(label, 1)?];
+                Beginning { relation: self.chart.diagrams.all(parts)?, clashes: self.clashes(label, 0)? }
+            }
         };
-        self.beginnings.insert(label, beginning);
+        self.beginnings.insert(label, Beginning { relation, clashes });
         let continuation = self.continuation(guards, visit, label, None)?;
-        self.chart.diagrams.and(beginning, continuation)
+        Ok((self.chart.diagrams.and(relation, continuation)?, clashes))
+    }
+
+    /// Where two alerts clash that a letter with `label` can start: now, or with an `offset` of 1 after the letter.
+    fn clashes(&mut self, label: Label, offset: Level) -> Work<Diagram> {
+        let (mut by_ends, mut parts) = (FxHashMap::default(), Vec::new());
+        for (_, rule) in self.watch.starts(label).iter().filter(|start| self.heeded[start.0]) {
+            let (alert, diagrams) = (&self.watch.alerts[rule.raises], &mut self.chart.diagrams);
+            let own = diagrams.variable(alert.level + offset);
+            if let (None, Some(&other)) = (by_ends.insert(alert.ends, own), by_ends.get(&!alert.ends)) {
+                parts.push(!diagrams.and(own, other)?);
+            }
+        }
+        self.chart.diagrams.all(parts).map(|none| !none)
     }
 
     /// A word that leads to `visit` and ends in one of `atoms`, found from its end backwards.

@@ -11,12 +11,13 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::problem::{Letter, Reading};
+use super::dependence::{Effects, link_effects};
+use super::problem::{Letter, Problem, Reading};
 use super::rows::{Rows, Transition};
 use super::sets::Set;
 use crate::base::{Account, Work};
 use crate::guards::{Guard, Guards, Level, Ordering, near_variables};
-use crate::machine::{Label, Machine, State};
+use crate::machine::{Label, State};
 
 /// The work and the memory of noting a rule or an alert.
 const RULE_WORK: usize = 12;
@@ -108,12 +109,13 @@ struct Builder<'m, 'b> {
 impl<'b> Watch<'b> {
     /// The watch for the zeros that start at the states `zeros`, and for the larger sides that start at `larger`.
     pub fn new(
-        machine: &Machine,
+        problem: &Problem,
         zeros: &[State],
         larger: &[State],
         meaning: Reading,
         guards: &mut Guards<'b>,
     ) -> Work<Self> {
+        let (machine, mut effects) = (&problem.machine, Effects::default());
         let (alerts, starts, immediate, subjects, members, levels, alert_at) = Default::default();
         let account = guards.budget.account();
         let watch = Watch { meaning, alerts, starts, immediate, subjects, members, levels, alert_at, account };
@@ -132,7 +134,14 @@ impl<'b> Watch<'b> {
             let raised = rules.iter().find_map(|rule| watch.alerts[rule.raises].subject);
             watch.subjects.push(raised.or_else(|| near_variables(&guards.gates, ends).next()));
             watch.immediate.extend((ends != Guard::FALSE).then_some((zero, ends)));
-            rules.into_iter().for_each(|rule| watch.starts.entry(rule.label).or_default().push((zero, rule)));
+            for rule in rules {
+                let is_read = |variable| near_variables(&guards.gates, rule.guard).any(|read| read == variable);
+                if let Some(set) = watch.alerts[rule.raises].subject.filter(|&subject| !is_read(subject)) {
+                    let known = effects.entry(rule.label).or_default();
+                    known.extend((known.last() != Some(&set)).then_some(set));
+                }
+                watch.starts.entry(rule.label).or_default().push((zero, rule));
+            }
         }
         for &member in larger {
             let alert = builder.alert(guards, Watched::Member { member }, None)?;
@@ -143,6 +152,8 @@ impl<'b> Watch<'b> {
             let (ends, rules) = builder.rules(guards, state, subject)?;
             (builder.watch.alerts[alert].ends, builder.watch.alerts[alert].rules) = (ends, rules);
         }
+        let sides = [&problem.left[..], &problem.right].concat();
+        link_effects(machine, &sides, &effects, (&mut builder.ordering, &guards.gates), guards.budget)?;
         builder.watch.arrange(builder.ordering.finish());
         Ok(builder.watch)
     }

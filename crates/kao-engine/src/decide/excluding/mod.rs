@@ -84,7 +84,7 @@ fn race(
     let zeros = exclusion.zeros.iter().map(|&zero| compiler.start(zero)).collect::<Work<Vec<_>>>()?;
     let problem = Problem { machine: compiler.finish()?, left, right, relation: job.claim.relation, universal: None };
     account.set(problem.machine.bytes());
-    let watch = Watch::new(&problem.machine, &zeros, &[], Reading::of(job.theory), &mut guards)?;
+    let watch = Watch::new(&problem, &zeros, &[], Reading::of(job.theory), &mut guards)?;
     let all = vec![true; zeros.len()];
     let mut searches =
         Searches { job, problem: &problem, watch: &watch, guards, heeded: vec![false; zeros.len()], starts: 0 };
@@ -181,10 +181,10 @@ impl<'m, 'b> Searches<'m, 'b> {
     }
 
     fn wholly(&mut self, zeros: &[State], heeded: &[bool]) -> Work<Found> {
-        let Problem { machine, relation, .. } = self.problem;
+        let relation = self.problem.relation;
         let larger: Vec<State> =
-            smaller_sides(*relation).iter().flat_map(|side| self.problem.side(side.other())).copied().collect();
-        let watch = Watch::new(machine, zeros, &larger, Reading::of(self.job.theory), &mut self.guards)?;
+            smaller_sides(relation).iter().flat_map(|side| self.problem.side(side.other())).copied().collect();
+        let watch = Watch::new(self.problem, zeros, &larger, Reading::of(self.job.theory), &mut self.guards)?;
         self.resume(&mut None, &watch, heeded, u64::MAX)?.ok_or(Stop::Fault)
     }
 
