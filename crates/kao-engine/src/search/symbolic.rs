@@ -13,7 +13,9 @@
 //!
 //! Where the larger side's own sets are too many, the watch has its states too, and each pair's set is empty.
 //!
-//! Pairs are taken in sweeps along the smaller side, so that paths which meet go on as one.
+//! Pairs are taken in sweeps along the smaller side, so that paths which meet go on as one. A loop that takes
+//! many sweeps is *chained*: each of its branches starts from what those before it have reached too. Otherwise the
+//! diagrams would have to count the rounds.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -31,6 +33,10 @@ use crate::machine::{Label, Machine, State};
 /// The work and the memory of an arrival with its pair and its visit.
 const ARRIVAL_WORK: usize = 30;
 const ARRIVAL_BYTES: usize = 240;
+
+/// The first sweep that is chained, and the most letters of a branch that are followed at once.
+const FIRST_CHAINED_SWEEP: u32 = 2;
+const CHAINED_LETTERS: usize = 8;
 
 /// The memory of a node of a proof.
 const CONDITION_BYTES: usize = 48;
@@ -106,11 +112,17 @@ pub(crate) struct Symbolic<'m, 'b> {
     /// The rows of the smaller side and of the larger. In KAO only the larger need be closed.
     rows: [Rows<'m>; 2],
     beginnings: FxHashMap<Label, Beginning>,
+    /// The atoms that are no zero themselves.
+    possible: Diagram,
     pairs: Vec<Pair>,
     pairs_of: FxHashMap<State, Vec<usize>>,
     arrivals: Vec<Arrival>,
     visits: Vec<Visit>,
+    /// The memory of their lists.
+    held: usize,
     ranks: Vec<u32>,
+    /// For each state, the number of edges into it.
+    entries: Vec<u8>,
     /// The pairs with waiting arrivals, by sweep and rank; and those of the pair in hand.
     queue: BinaryHeap<Reverse<((u32, u32), usize)>>,
     now: (u32, u32),
@@ -133,6 +145,14 @@ fn ranks(machine: &Machine, roots: impl Iterator<Item = State>) -> Vec<u32> {
     ranks
 }
 
+fn entries(machine: &Machine) -> Vec<u8> {
+    let mut counts = vec![0u8; machine.state_count()];
+    for edge in machine.states().flat_map(|state| machine.edges(state)) {
+        counts[edge.target.index()] = counts[edge.target.index()].saturating_add(1);
+    }
+    counts
+}
+
 impl<'m, 'b> Symbolic<'m, 'b> {
     pub fn new(problem: &'m Problem, watch: &'m Watch<'b>, heeded: &'m [bool], guards: &Guards<'b>) -> Work<Self> {
         let machine = &problem.machine;
@@ -145,10 +165,13 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             chart: Chart::new(&guards.gates, watch.levels.iter().copied(), guards.budget),
             rows: [smaller, watch.meaning].map(|reading| Rows::new(machine, reading)),
             beginnings,
+            possible: Diagram::TRUE,
+            entries: entries(machine),
             pairs,
             pairs_of,
             arrivals,
             visits,
+            held: 0,
             ranks: ranks(machine, problem.left.iter().chain(&problem.right).copied()),
             queue,
             now: (0, 0),
@@ -172,22 +195,22 @@ impl<'m, 'b> Symbolic<'m, 'b> {
     pub fn run(&mut self, guards: &mut Guards, until: u64) -> Work<Progress> {
         let immediate = self.watch.immediate.iter().filter(|zero| self.heeded[zero.0]);
         let possible = immediate.map(|zero| self.chart.draw(&guards.gates, !zero.1)).collect::<Work<_>>()?;
-        let possible = self.chart.diagrams.all(possible)?;
+        self.possible = self.chart.diagrams.all(possible)?;
         while guards.budget.work() < until {
             let Some(Reverse((now, pair))) = self.queue.pop() else { return Ok(Progress::Proved) };
             self.now = now;
-            let visit = self.visit(guards, pair, possible)?;
-            if let Some(ending) = self.step(guards, pair, visit)? {
+            let chain = if now.0 >= FIRST_CHAINED_SWEEP { CHAINED_LETTERS } else { 0 };
+            if let Some((visit, ending)) = self.step(guards, pair, chain)? {
                 return self.path(guards, visit, ending).map(Progress::Refuted);
             }
             let rows = self.rows.iter().map(Rows::bytes).sum::<usize>();
-            self.account.set(rows + self.arrivals.len() * ARRIVAL_BYTES);
+            self.account.set(rows + self.held + self.arrivals.len() * ARRIVAL_BYTES);
         }
         Ok(Progress::Paused)
     }
 
-    /// Notes an arrival, unless `left` has been reached with all its alerts and with no more states.
-    fn arrive(&mut self, guards: &Guards, left: State, right: Set, arrival: Arrival) -> Work<()> {
+    /// Notes an arrival and gives its pair, unless `left` has been reached with all its alerts and with no more states.
+    fn arrive(&mut self, guards: &Guards, left: State, right: Set, arrival: Arrival) -> Work<Option<usize>> {
         let (sets, known) = (&self.rows[1].sets, self.pairs_of.entry(left).or_default());
         guards.budget.spend(ARRIVAL_WORK + 2 * known.len())?;
         let mut new = if sets.contains(right, left) { Diagram::FALSE } else { arrival.alerts };
@@ -195,7 +218,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             new = self.chart.diagrams.and(new, !pair.reached)?;
         }
         if new == Diagram::FALSE {
-            return Ok(());
+            return Ok(None);
         }
         let number = known.iter().copied().find(|&pair| self.pairs[pair].right == right).unwrap_or_else(|| {
             known.push(self.pairs.len());
@@ -209,17 +232,16 @@ impl<'m, 'b> Symbolic<'m, 'b> {
         }
         pair.waiting.push(self.arrivals.len());
         self.arrivals.push(arrival);
-        Ok(())
+        Ok(Some(number))
     }
 
-    /// Gathers what waits at `pair`, in the atoms that are `possible` at all.
-    fn visit(&mut self, guards: &Guards, pair: usize, possible: Diagram) -> Work<usize> {
-        let arrivals = std::mem::take(&mut self.pairs[pair].waiting);
-        let Chart { diagrams, .. } = &mut self.chart;
-        let alerts = !diagrams.all(arrivals.iter().map(|&arrival| !self.arrivals[arrival].alerts).collect())?;
-        let raised: Vec<usize> = diagrams.support(alerts)?.iter().map(|level| self.watch.alert_at[level]).collect();
+    /// The number of a new visit by `arrivals`, whose sets together are `alerts`.
+    fn visit(&mut self, guards: &Guards, arrivals: Vec<usize>, alerts: Diagram) -> Work<usize> {
+        let raised: Vec<usize> =
+            self.chart.diagrams.support(alerts)?.iter().map(|level| self.watch.alert_at[level]).collect();
         let quiet = self.none_ends(guards, &raised, |state| !state.is_member())?;
-        let allowed = self.chart.diagrams.all(vec![alerts, quiet, possible])?;
+        let allowed = self.chart.diagrams.all(vec![alerts, quiet, self.possible])?;
+        self.held += size_of_val(&arrivals[..]) + size_of_val(&raised[..]);
         self.visits.push(Visit { arrivals, raised, allowed });
         Ok(self.visits.len() - 1)
     }
@@ -235,19 +257,41 @@ impl<'m, 'b> Symbolic<'m, 'b> {
         self.chart.diagrams.all(parts)
     }
 
-    /// Follows a visit by every letter. Gives the atoms in which the smaller side alone ends there, if any.
-    fn step(&mut self, guards: &mut Guards, pair: usize, visit: usize) -> Work<Option<Diagram>> {
+    /// `alerts` and the sets of `arrivals`.
+    fn joined(&mut self, alerts: Diagram, arrivals: &[usize]) -> Work<Diagram> {
+        let parts = arrivals.iter().map(|&arrival| !self.arrivals[arrival].alerts);
+        self.chart.diagrams.all(parts.chain([!alerts]).collect()).map(|none| !none)
+    }
+
+    /// Follows what waits at `pair` by every letter, and by `chain` letters more where no other way leads. If the
+    /// smaller side alone ends on the way, it gives that visit and the atoms.
+    fn step(&mut self, guards: &mut Guards, pair: usize, chain: usize) -> Work<Option<(usize, Diagram)>> {
+        let arrivals = std::mem::take(&mut self.pairs[pair].waiting);
+        if arrivals.is_empty() {
+            return Ok(None);
+        }
+        let (mut gathered, mut returned) = (self.joined(Diagram::FALSE, &arrivals)?, 0);
+        let mut visit = self.visit(guards, arrivals, gathered)?;
         let (Pair { left, right, .. }, allowed) = (&self.pairs[pair], self.visits[visit].allowed);
+        let rank = self.ranks[left.index()];
         let (own, other) = (self.rows[0].row(guards, Set::of(*left))?, self.rows[1].row(guards, *right)?);
         let alone = guards.and(own.accepts, !other.accepts);
         let alone = self.chart.draw(&guards.gates, alone)?;
         let no_member_ends = self.none_ends(guards, &self.visits[visit].raised.clone(), Watched::is_member)?;
         let alone = self.chart.diagrams.and(alone, no_member_ends)?;
         if self.chart.diagrams.and(allowed, alone)? != Diagram::FALSE {
-            return Ok(Some(alone));
+            return Ok(Some((visit, alone)));
         }
         for index in own.range() {
-            let Transition { label, guard, targets } = self.rows[0].transitions[index];
+            // What has come back goes on waiting, for the letters that it has missed.
+            if let (back @ [_, ..], 1..) = (&self.pairs[pair].waiting[returned..], chain) {
+                let (back, known) = (back.to_vec(), &self.visits[visit].arrivals);
+                let all = [&known[..], &back].concat();
+                (gathered, returned) = (self.joined(gathered, &back)?, returned + back.len());
+                visit = self.visit(guards, all, gathered)?;
+            }
+            let (Transition { label, guard, targets }, allowed) =
+                (self.rows[0].transitions[index], self.visits[visit].allowed);
             let atoms = self.chart.draw(&guards.gates, guard)?;
             let answers = &self.rows[1].transitions[other.range()];
             let answers = answers[answers.partition_point(|answer| answer.label < label)..].iter();
@@ -259,7 +303,18 @@ impl<'m, 'b> Symbolic<'m, 'b> {
                 let alerts = self.chart.diagrams.image(from, relation)?;
                 let alerts = self.chart.diagrams.or(alerts, clashes)?;
                 for left in self.rows[0].sets.to_vec(targets) {
-                    self.arrive(guards, left, right, Arrival { alerts, origin: Origin::Step(visit, label, atoms) })?;
+                    let next = self.arrive(
+                        guards,
+                        left,
+                        right,
+                        Arrival { alerts, origin: Origin::Step(visit, label, atoms) },
+                    )?;
+                    if let Some(next) =
+                        next.filter(|_| chain > 1 && self.entries[left.index()] == 1 && self.ranks[left.index()] > rank)
+                        && let Some(ending) = self.step(guards, next, chain - 1)?
+                    {
+                        return Ok(Some(ending));
+                    }
                 }
             }
         }
