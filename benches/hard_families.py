@@ -207,6 +207,32 @@ def forgotten_frame(n):
     return [lines[0], lines[1].replace(f", {forgotten}", ""), lines[2].replace("check", "refute")]
 
 
+@family("kat")
+def release_if_taken(n):
+    """Each of N resources is taken only if it is wanted, and given back under the same condition."""
+    wanted, held = names("want", n), names("held", n)
+    hypotheses = []
+    for i, lock in enumerate(held):
+        hypotheses += writes(f"take{i}", wanted + held, {lock: True}) + writes(f"give{i}", wanted + held, {lock: False})
+    program, free = "; ".join(guarded(n, "want", "take") + guarded(n, "want", "give")), " & ".join(names("!held", n))
+    return [declare(wanted, held), assume(hypotheses), f"check {{{free}}} {program} {{{free}}}"]
+
+
+@family("kat")
+def neighbours(n):
+    """N/2 philosophers take both forks at once, so no two neighbours eat together."""
+    seats, hypotheses, steps = n // 2, [], []
+    flags = names("eats", seats) + names("fork", seats)
+    for i in range(seats):
+        own = [f"eats{i}", f"fork{i}", f"fork{(i + 1) % seats}"]
+        hypotheses += writes(f"take{i}", flags, dict.fromkeys(own, True))
+        hypotheses += writes(f"drop{i}", flags, dict.fromkeys(own, False))
+        steps += [f"!{own[1]} & !{own[2]}; take{i}", f"eats{i}; drop{i}"]
+    start = " & ".join(f"!{flag}" for flag in flags)
+    apart = " & ".join(f"!(eats{i} & eats{(i + 1) % seats})" for i in range(seats))
+    return [declare(flags), assume(hypotheses), f"check {{{start}}} {joined('+', steps)}* {{{apart}}}"]
+
+
 # Statements that are moved or rewritten
 
 

@@ -37,7 +37,15 @@ fn framed() -> Vec<(String, [&'static str; 2])> {
     };
     let kept = "{p#} a {p#}, {!p#} a {!p#}";
     let dispatch = format!("a; ({}) <= {}", each(14, " + ", "p#; b#"), each(14, " + ", "p#; a; b#"));
+    let moves = (0..14).map(|from| {
+        let (to, others) = ((from + 1) % 14, (0..14).filter(move |&other| other != from && other != (from + 1) % 14));
+        let frame: String = others.map(|other| format!(", p{other}; m{from} = m{from}; p{other}")).collect();
+        format!("m{from} = m{from}; (!p{from} & p{to}){frame}")
+    });
+    let (start, steps) = (format!("p0 & {}", &each(14, " & ", "!p#")[6..]), each(14, " + ", "p#; m#"));
+    let ring = format!("{{{start}}} ({steps})* {{!(p3 & p9)}} given {}", moves.collect::<Vec<_>>().join(", "));
     vec![
+        (file("kat", "p# <= p#", &ring), ["(!p5 & p6)", "(p5 & p6)"]),
         (file("kat", kept, "some; while c { a } = while c { a }; some"), ["a {p7}", "a {x}"]),
         (file("kat", "p#; a; b = a; b; p#", "some; (a; b)* >= (a; b)*; some"), ["*; some", "*; (some | x)"]),
         (file("kat", &format!("{kept}, p# <= c"), "some; a; a <= a; a; c"), ["p3 <= c", "p3 <= x"]),

@@ -54,6 +54,42 @@ fn threads_may_each_read_a_condition() {
 }
 
 #[test]
+fn conditions_that_the_program_ties_together_stay_small() {
+    let set = |n: usize| {
+        let frame = |action: &str| {
+            let others = (0..20)
+                .filter(|&other| other != n)
+                .map(|other| format!("y{other}; {action}{n} = {action}{n}; y{other}"));
+            format!(
+                "{}, {}",
+                each(20, ", ", &format!("x#; {action}{n} = {action}{n}; x#")),
+                others.collect::<Vec<_>>().join(", ")
+            )
+        };
+        format!("get{n} = get{n}; y{n}, put{n} = put{n}; !y{n}, {}, {}", frame("get"), frame("put"))
+    };
+    let (hypotheses, free) = ((0..20).map(set).collect::<Vec<_>>().join(", "), each(20, " & ", "!y#"));
+    let program = format!("{}; {}", each(20, "; ", "if x# { get# }"), each(20, "; ", "if x# { put# }"));
+    assert_eq!(verdict(&format!("{{{free}}} {program} {{{free}}} given {hypotheses}"), Theory::Kat), "holds");
+}
+
+#[test]
+fn threads_may_share_their_reads_and_their_first_steps() {
+    let waits = each(32, " || ", "while x# { }");
+    assert_eq!(verdict(&format!("while {} {{ }} <= {waits}", each(32, " | ", "x#")), Theory::Ckao), "holds");
+    assert_eq!(verdict(&format!("{} <= {waits}", each(31, " & ", "!x#")), Theory::Ckao), "fails");
+    let (own, threads) = (each(32, " || ", "a#"), each(32, " || ", "c; a#"));
+    assert_eq!(verdict(&format!("c^32; ({own}) <= {threads}"), Theory::Ckao), "holds");
+    let (steps, weaker) = (each(32, "; ", "!x#; a#"), each(32, " || ", "!y#; a#"));
+    for (count, expected) in [(32, "holds"), (31, "fails")] {
+        assert_eq!(
+            verdict(&format!("{steps} <= {weaker} given {}", each(count, ", ", "!x# <= !y#")), Theory::Ckao),
+            expected
+        );
+    }
+}
+
+#[test]
 fn a_claim_at_its_limit_says_what_grew() {
     let pigeons = (0..14).map(|pigeon| format!("({})", each(13, " | ", &format!("x{pigeon}_#"))));
     let apart =

@@ -49,7 +49,7 @@ struct Origin {
     pair: usize,
     label: Label,
     atom: Atom,
-    /// If not all of the atom was chosen, the guards whose observables were. The others are false.
+    /// If not all of the atom was chosen, the guards whose observables were.
     chosen: Option<Rc<[Guard]>>,
 }
 
@@ -128,10 +128,13 @@ pub(super) fn escapes(
         let (edges, accepts) = search.letters(search.pairs[number].state);
         if accepts && !set.iter().try_fold(false, |any, &member| Work::Ok(any || search.space.can_end(member)?))? {
             (search.has_doubts, judged) = (true, judged + 1);
-            match judge(search.trace(terms, number)?)? {
-                Some(trace) => return Ok(Ending::Escaped(trace)),
-                None if judged == MOST_JUDGED => break,
-                None => {}
+            for others in [false, true] {
+                if let Some(trace) = judge(search.trace(terms, number, others)?)? {
+                    return Ok(Ending::Escaped(trace));
+                }
+            }
+            if judged == MOST_JUDGED {
+                break;
             }
         }
         search.expand(number, &set, edges)?;
@@ -282,8 +285,8 @@ impl Search<'_, '_> {
         Ok((reached.into_iter().collect(), reason))
     }
 
-    /// The pomset that the letters up to a pair spell.
-    fn trace(&mut self, terms: &Terms, number: usize) -> Work<Trace> {
+    /// The pomset that the letters up to a pair spell. An observable whose value was not chosen has that of `others`.
+    fn trace(&mut self, terms: &Terms, number: usize, others: bool) -> Work<Trace> {
         // It is shrunk by trying edited copies of it.
         const COPIES: usize = 2;
         let alphabet = &self.space.net.machine.alphabet;
@@ -301,16 +304,16 @@ impl Search<'_, '_> {
                     thread.push(action);
                 }
                 None => {
-                    let variables = match chosen {
-                        Some(guards) => self.guards.support(guards.iter().copied())?,
-                        None => (0..alphabet.observables.len() as u32).collect(),
+                    let chosen: Option<FxHashSet<u32>> = chosen
+                        .map(|guards| self.guards.support(guards.iter().copied()))
+                        .transpose()?
+                        .map(FxHashSet::from_iter);
+                    let is_true = |&variable: &u32| match &chosen {
+                        Some(chosen) if !chosen.contains(&variable) => others,
+                        _ => self.guards.holds(self.guards.gates.variable(variable), atom),
                     };
-                    let is_true = |&variable: &u32| self.guards.holds(self.guards.gates.variable(variable), atom);
-                    let mut trues: Vec<_> = variables
-                        .into_iter()
-                        .filter(is_true)
-                        .map(|variable| alphabet.observables[variable as usize])
-                        .collect();
+                    let variables = (0..alphabet.observables.len() as u32).filter(is_true);
+                    let mut trues: Vec<_> = variables.map(|variable| alphabet.observables[variable as usize]).collect();
                     trues.sort_unstable();
                     let atom = Trace::atom(trues.into_iter().map(|name| terms.names.text(name)));
                     self.account.add(COPIES * atom.bytes());

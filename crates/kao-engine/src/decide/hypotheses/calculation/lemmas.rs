@@ -25,6 +25,22 @@ pub(super) type Judge = fn(Job, &[Claim]) -> Work<bool>;
 /// A place among factors, and the lemma whose larger side is put there for its smaller.
 pub(super) type Step = (usize, usize);
 
+/// How a row of factors is being changed.
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    /// Whether it is a smaller side, which each step makes larger. The steps from a larger side count backwards.
+    pub is_forward: bool,
+    /// The levels that have been taken apart to get to it.
+    pub depth: usize,
+}
+
+impl Course {
+    /// The sides of the lemma that lets `old` become `new`.
+    pub fn sides<T>(self, old: T, new: T) -> [T; 2] {
+        if self.is_forward { [old, new] } else { [new, old] }
+    }
+}
+
 /// A rule of docs/certificates.md.
 pub(super) enum Rule {
     Hypothesis(usize),

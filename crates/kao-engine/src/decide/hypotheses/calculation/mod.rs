@@ -9,7 +9,9 @@ mod chains;
 mod index;
 mod lemmas;
 mod moves;
+mod parts;
 mod record;
+mod shortening;
 #[cfg(test)]
 mod tests;
 mod turns;

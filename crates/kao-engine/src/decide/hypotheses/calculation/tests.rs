@@ -18,7 +18,7 @@ fn judge(job: Job, hypotheses: &[Claim]) -> Work<bool> {
 }
 
 /// Whether a calculation proves the claim of `text`, and whether the other methods refute it.
-fn try_both(text: &str) -> (bool, bool) {
+fn try_both(text: &str, patience: u64) -> (bool, bool) {
     let (document, budget) = (parse_document(text, &Options::default()).unwrap(), Budget::new(&Limits::default()));
     let (statement, effort) =
         (&document.statements[0], Effort { algorithm: Algorithm::Auto, wanted: Wanted::Verdict, budget: &budget });
@@ -26,7 +26,7 @@ fn try_both(text: &str) -> (bool, bool) {
     let hypotheses: Vec<Claim> = document.hypotheses(statement).map(|given| given.claim).collect();
     let decided = budget.within(WORK, || decide_under(job, &hypotheses)).unwrap();
     let is_refuted = decided.is_some_and(|found| matches!(found.0.evidence, Evidence::Refuted(_)));
-    (Calculator::new(job, &hypotheses, judge).proves(WORK).unwrap(), is_refuted)
+    (Calculator::new(job, &hypotheses, judge).proves(patience).unwrap(), is_refuted)
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn a_calculation_proves_no_claim_that_has_a_countermodel() {
             large.join("; "),
             [&given[..], &["1 = 1"]].concat().join(", ")
         );
-        let (is_proved, is_refuted) = try_both(&text);
+        let (is_proved, is_refuted) = try_both(&text, WORK);
         assert!(!(is_proved && is_refuted), "{text}");
         verdicts[0] += usize::from(is_proved && small != large);
         verdicts[1] += usize::from(is_refuted);
@@ -79,18 +79,25 @@ fn each_move_is_made() {
         "a; b; c = c; a; b given a; c = c; a, b; c = c; b",
         "c; (a + a*) <= (b + b*); c given c; a <= b; c",
         "a; a*; c <= c; b; b* given a; c <= c; b",
+        "if p { a }; c; if p { b } = if p { a; b }; c given p; a = a; p, p; c = c; p, b; c = c; b",
+        "c; a; if p { c; b }; a = c; a; if p { b }; a given c; c = c, a; c = c; a, b; c = c; b, p; c = c; p",
         "a; c; b = c given a; b = 1, c; b = b; c",
         "a; c; b = c given a; b = 1, c; a = a; c",
         "(a; if p { b; c })* = (a; if p { c; b })* given p; b; c = p; c; b",
         "c; while p { a }; b = c; if p { a; while p { a } }; b given a = a",
     ] {
-        assert_eq!(try_both(&format!("theory kat obs p act a, b, c check {claim}")), (true, false), "{claim}");
+        assert_eq!(
+            try_both(&format!("theory kat obs p act a, b, c check {claim}"), 30 * WORK),
+            (true, false),
+            "{claim}"
+        );
     }
 }
 
 #[test]
 fn a_triple_is_not_used_within_a_thread() {
-    let proves = |claim| try_both(&format!("theory ckao obs p, q act a, b, c check {claim}")).0;
+    let proves = |claim| try_both(&format!("theory ckao obs p, q act a, b, c check {claim}"), 30 * WORK).0;
     assert!(proves("(p; a; b) || c <= (p; b; a) || c given a; b = b; a"));
+    assert!(proves("c || (a; b)* <= (b; a)* || c given a; b = b; a"));
     assert!(!proves("(p; a; true) || c <= (p; a; q) || c given {p} a {q}"));
 }
