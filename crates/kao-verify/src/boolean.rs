@@ -23,17 +23,45 @@ pub(crate) struct Boolean<'a> {
     /// Observables get their variables as they are met, which keeps those of one condition close.
     variables: u32,
     known: FxHashMap<TermId, Atoms>,
+    /// For an observable, the one that gets its variable right after it.
+    companions: FxHashMap<TermId, TermId>,
 }
 
 impl<'a> Boolean<'a> {
     pub fn new(terms: &'a Terms, limits: &'a Limits) -> Self {
-        Boolean { terms, limits, diagrams: Diagrams::new(limits), variables: 0, known: FxHashMap::default() }
+        let (known, companions) = Default::default();
+        Boolean { terms, limits, diagrams: Diagrams::new(limits), variables: 0, known, companions }
+    }
+
+    /// Keeps two observables close from now on if they make a condition together, and do that with no other.
+    pub fn keep_couples_close(&mut self) -> Result<()> {
+        let (terms, mut partners) = (self.terms, FxHashMap::<TermId, Option<TermId>>::default());
+        let observable = |literal| {
+            let bare = if let Node::Not(inner) = terms.node(literal) { inner } else { literal };
+            matches!(terms.node(bare), Node::Observable(_)).then_some(bare)
+        };
+        for term in (0..terms.count()).map(TermId::from_index) {
+            self.limits.step(partners.len() * VALUE_BYTES)?;
+            if let Node::And(&[one, other]) | Node::Or(&[one, other]) = terms.node(term)
+                && let (Some(one), Some(other)) = (observable(one), observable(other))
+            {
+                for (own, partner) in [(one, other), (other, one)] {
+                    partners.entry(own).or_insert(Some(partner)).take_if(|known| *known != partner);
+                }
+            }
+        }
+        let couple = |(&own, &partner): (&TermId, &Option<TermId>)| {
+            Some((own, partner.filter(|other| partners[other].is_some())?))
+        };
+        self.companions = partners.iter().filter_map(couple).collect();
+        self.limits.hold(self.companions.len() * VALUE_BYTES)
     }
 
     /// Starts anew, unless little has been built. Earlier sets of atoms must not be used again.
     pub fn reorder(&mut self) {
         if self.variables > FEW_VARIABLES || self.diagrams.entries() > KEPT_ENTRIES {
-            *self = Boolean::new(self.terms, self.limits);
+            *self =
+                Boolean { companions: std::mem::take(&mut self.companions), ..Boolean::new(self.terms, self.limits) };
         }
     }
 
@@ -53,6 +81,7 @@ impl<'a> Boolean<'a> {
                     self.known.insert(term, atoms);
                 }
                 pending.pop();
+                pending.extend(self.companions.get(&term).filter(|companion| !self.known.contains_key(companion)));
             }
         }
         Ok(self.known[&proposition])

@@ -63,7 +63,8 @@ impl<'a> Relation<'a> {
             }
         }
         let unconditional = (0..).zip(pairs).filter(|(_, pair)| pair.1.is_empty()).map(|(number, _)| number).collect();
-        let mover = Mover::new(terms, automaton, limits);
+        let mut mover = Mover::new(terms, automaton, limits);
+        mover.boolean.keep_couples_close()?;
         Ok(Relation { terms, mover, reading, pairs, concluding, needing, unconditional, limits })
     }
 

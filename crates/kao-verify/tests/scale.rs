@@ -179,3 +179,15 @@ fn a_term_too_long_for_the_stack_is_not_covered() {
     let own = entry(&source);
     assert!(matches!(judge(&source, &own, own.clone()), Err((Evidence::NotCovered, _))));
 }
+
+#[test]
+fn conditions_that_come_in_couples_are_confirmed() {
+    let (asked, answered) = (each(32, " | ", "p#"), each(32, " | ", "q#"));
+    let (both, one) = (each(32, "; ", "if p# & q# { a# }"), each(32, "; ", "if q# { a# }"));
+    let source = format!(
+        "check while {asked} | {answered} {{ {both} }} = while {asked} {{ {one} }} given {}",
+        each(32, ", ", "q# <= p#")
+    );
+    let own = entry(&source);
+    assert_eq!(judge(&source, &own, own.clone()), Ok(true));
+}

@@ -187,9 +187,10 @@ impl Budget {
         result
     }
 
-    /// The growth to which most of all work is owed, if there is one.
+    /// The growth to which the most work is owed, if that is over a quarter of all.
     pub fn growth(&self) -> Option<Growth> {
-        Growth::ALL.into_iter().find(|&growth| self.owed[growth as usize].get() > self.work() / 2)
+        let owed = |growth: &Growth| self.owed[*growth as usize].get();
+        Growth::ALL.into_iter().max_by_key(owed).filter(|growth| owed(growth) > self.work() / 4)
     }
 
     /// The memory that is left.

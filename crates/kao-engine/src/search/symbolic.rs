@@ -9,7 +9,8 @@
 //! its sets, which keeps it small, and an alert on which it does not depend can be left out.
 //!
 //! Two alerts may *clash*: one ends in just the atoms in which the other does not, so no word goes on from a set
-//! with both. Telling such sets apart would take a subset construction on the diagram, so it holds them all.
+//! with both. Telling such sets apart would take a subset construction on the diagram, so once steps grow
+//! costly it holds them all.
 //!
 //! Where the larger side's own sets are too many, the watch has its states too, and each pair's set is empty.
 //!
@@ -37,6 +38,9 @@ const ARRIVAL_BYTES: usize = 240;
 /// The first sweep that is chained, and the most letters of a branch that are followed at once.
 const FIRST_CHAINED_SWEEP: u32 = 2;
 const CHAINED_LETTERS: usize = 8;
+
+/// Clashes are heeded in chained sweeps, and once a letter has taken this much work for each alert.
+const COSTLY_WORK: u64 = 400;
 
 /// The memory of a node of a proof.
 const CONDITION_BYTES: usize = 48;
@@ -98,7 +102,7 @@ struct Visit {
 /// What starting zeros do on one label.
 #[derive(Clone, Copy)]
 struct Beginning {
-    /// As a relation, which leads to no set with a clash among their alerts.
+    /// As a relation, which leads to no set in which one of their alerts has a clash.
     relation: Diagram,
     /// The sets that have one.
     clashes: Diagram,
@@ -111,7 +115,9 @@ pub(crate) struct Symbolic<'m, 'b> {
     chart: Chart<'b>,
     /// The rows of the smaller side and of the larger. In KAO only the larger need be closed.
     rows: [Rows<'m>; 2],
-    beginnings: FxHashMap<Label, Beginning>,
+    /// By the label, and by whether clashes are heeded.
+    beginnings: FxHashMap<(Label, bool), Beginning>,
+    heeds_clashes: bool,
     /// The atoms that are no zero themselves.
     possible: Diagram,
     pairs: Vec<Pair>,
@@ -165,6 +171,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             chart: Chart::new(&guards.gates, watch.levels.iter().copied(), guards.budget),
             rows: [smaller, watch.meaning].map(|reading| Rows::new(machine, reading)),
             beginnings,
+            heeds_clashes: false,
             possible: Diagram::TRUE,
             entries: entries(machine),
             pairs,
@@ -200,6 +207,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             let Some(Reverse((now, pair))) = self.queue.pop() else { return Ok(Progress::Proved) };
             self.now = now;
             let chain = if now.0 >= FIRST_CHAINED_SWEEP { CHAINED_LETTERS } else { 0 };
+            self.heeds_clashes |= chain > 0;
             if let Some((visit, ending)) = self.step(guards, pair, chain)? {
                 return self.path(guards, visit, ending).map(Progress::Refuted);
             }
@@ -299,7 +307,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             let classes = self.classes(guards, allowed, atoms, &answers)?;
             let (relation, clashes) = if classes.is_empty() { continue } else { self.relation(guards, visit, label)? };
             for (atoms, right) in classes {
-                let from = self.chart.diagrams.and(allowed, atoms)?;
+                let (started, from) = (guards.budget.work(), self.chart.diagrams.and(allowed, atoms)?);
                 let alerts = self.chart.diagrams.image(from, relation)?;
                 let alerts = self.chart.diagrams.or(alerts, clashes)?;
                 for left in self.rows[0].sets.to_vec(targets) {
@@ -309,6 +317,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
                         right,
                         Arrival { alerts, origin: Origin::Step(visit, label, atoms) },
                     )?;
+                    self.heeds_clashes |= guards.budget.work() - started > COSTLY_WORK * self.watch.alerts.len() as u64;
                     if let Some(next) =
                         next.filter(|_| chain > 1 && self.entries[left.index()] == 1 && self.ranks[left.index()] > rank)
                         && let Some(ending) = self.step(guards, next, chain - 1)?
@@ -385,25 +394,25 @@ impl<'m, 'b> Symbolic<'m, 'b> {
     /// How the alerts of a visit, and the atom, bound the alerts after a letter with `label`; and the sets that
     /// this leaves out for a clash.
     fn relation(&mut self, guards: &Guards, visit: usize, label: Label) -> Work<(Diagram, Diagram)> {
-        let Beginning { relation, clashes } = match self.beginnings.get(&label) {
+        let Beginning { relation, clashes } = match self.beginnings.get(&(label, self.heeds_clashes)) {
             Some(&known) => known,
             None => {
                 let parts = vec![self.beginning(guards, label, None)?, !self.clashes(label, 1)?];
                 Beginning { relation: self.chart.diagrams.all(parts)?, clashes: self.clashes(label, 0)? }
             }
         };
-        self.beginnings.insert(label, Beginning { relation, clashes });
+        self.beginnings.insert((label, self.heeds_clashes), Beginning { relation, clashes });
         let continuation = self.continuation(guards, visit, label, None)?;
         Ok((self.chart.diagrams.and(relation, continuation)?, clashes))
     }
 
-    /// Where two alerts clash that a letter with `label` can start: now, or with an `offset` of 1 after the letter.
+    /// Where an alert that a letter with `label` can start has a clash: now, or with an `offset` of 1 after the letter.
     fn clashes(&mut self, label: Label, offset: Level) -> Work<Diagram> {
-        let (mut by_ends, mut parts) = (FxHashMap::default(), Vec::new());
-        for (_, rule) in self.watch.starts(label).iter().filter(|start| self.heeded[start.0]) {
+        let mut parts = Vec::new();
+        for (_, rule) in self.watch.starts(label).iter().filter(|start| self.heeds_clashes && self.heeded[start.0]) {
             let (alert, diagrams) = (&self.watch.alerts[rule.raises], &mut self.chart.diagrams);
-            let own = diagrams.variable(alert.level + offset);
-            if let (None, Some(&other)) = (by_ends.insert(alert.ends, own), by_ends.get(&!alert.ends)) {
+            if let Some(other) = alert.clashing {
+                let [own, other] = [alert, &self.watch.alerts[other]].map(|one| diagrams.variable(one.level + offset));
                 parts.push(!diagrams.and(own, other)?);
             }
         }

@@ -66,6 +66,8 @@ pub(super) struct Alert {
     /// The atoms in which its run can end.
     pub ends: Guard,
     pub rules: Vec<Rule>,
+    /// An alert that ends in just the other atoms, so that no word goes on from a set with both.
+    pub clashing: Option<usize>,
     /// The variable that the alert has most to do with.
     pub subject: Option<u32>,
     /// Its variable in diagrams. The level after it stands for the alert after the next letter.
@@ -152,10 +154,20 @@ impl<'b> Watch<'b> {
             let (ends, rules) = builder.rules(guards, state, subject)?;
             (builder.watch.alerts[alert].ends, builder.watch.alerts[alert].rules) = (ends, rules);
         }
+        builder.watch.find_clashes();
         let sides = [&problem.left[..], &problem.right].concat();
         link_effects(machine, &sides, &effects, (&mut builder.ordering, &guards.gates), guards.budget)?;
         builder.watch.arrange(builder.ordering.finish());
         Ok(builder.watch)
+    }
+
+    fn find_clashes(&mut self) {
+        let is_conditional = |alert: &Alert| !alert.state.is_member() && alert.ends.gate() != Guard::TRUE.gate();
+        let conditional = self.alerts.iter().enumerate().filter(|(_, alert)| is_conditional(alert));
+        let by_ends: FxHashMap<Guard, usize> = conditional.map(|(number, alert)| (alert.ends, number)).collect();
+        for (ends, &number) in &by_ends {
+            self.alerts[number].clashing = by_ends.get(&!*ends).copied();
+        }
     }
 
     /// Gives the variables their levels, and puts each alert right after its subject.
@@ -235,7 +247,14 @@ impl Builder<'_, '_> {
         let (row, number) = (self.rows.row(guards, Set::of(state.state()))?, self.watch.alerts.len());
         let read = [row.accepts].into_iter().chain(self.rows.transitions[row.range()].iter().map(|next| next.guard));
         let subject = read.flat_map(|guard| near_variables(&guards.gates, guard)).next().or(inherited);
-        self.watch.alerts.push(Alert { state, ends: Guard::FALSE, rules: Vec::new(), subject, level: 0 });
+        self.watch.alerts.push(Alert {
+            state,
+            ends: Guard::FALSE,
+            rules: Vec::new(),
+            clashing: None,
+            subject,
+            level: 0,
+        });
         self.watch.account.add(ALERT_BYTES);
         self.numbers.insert(state, number);
         self.pending.push_back(number);

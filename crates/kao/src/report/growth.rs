@@ -17,6 +17,10 @@ pub(super) fn name(growth: Growth) -> &'static str {
 pub(super) fn lines(outcome: &Outcome) -> Vec<Line> {
     let Some(growth) = outcome.growth else { return Vec::new() };
     let (what, advice) = match (growth, &outcome.claim) {
+        (Growth::Conditions, Some(claim)) if claim.is_triple => (
+            "the combinations of conditions",
+            "check the parts of the postcondition one at a time, or state an invariant and check one round of the loop",
+        ),
         (Growth::Conditions, _) => (
             "the combinations of conditions",
             "put one observable for a long condition that both sides have, or leave out hypotheses that do not matter",

@@ -80,6 +80,14 @@ fn threads_may_share_their_reads_and_their_first_steps() {
     assert_eq!(verdict(&format!("{} <= {waits}", each(31, " & ", "!x#")), Theory::Ckao), "fails");
     let (own, threads) = (each(32, " || ", "a#"), each(32, " || ", "c; a#"));
     assert_eq!(verdict(&format!("c^32; ({own}) <= {threads}"), Theory::Ckao), "holds");
+    let (whole, halves) =
+        (each(16, " || ", "if x# { a# } else { b# }"), each(16, " || ", "if x# { a# } || if !x# { b# }"));
+    assert_eq!(verdict(&format!("{whole} <= {halves}"), Theory::Ckao), "holds");
+    let (all, threads) = (each(32, " & ", "x#"), each(32, " || ", "if x# { a# } else { b# }"));
+    assert_eq!(
+        verdict(&format!("if {all} {{ {own} }} else {{ {threads} }} <= (1 + true); ({threads})"), Theory::Ckao),
+        "holds"
+    );
     let (steps, weaker) = (each(32, "; ", "!x#; a#"), each(32, " || ", "!y#; a#"));
     for (count, expected) in [(32, "holds"), (31, "fails")] {
         assert_eq!(

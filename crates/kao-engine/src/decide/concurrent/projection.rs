@@ -41,6 +41,8 @@ pub(super) enum Sharing {
     /// One of those, and the next one the next time. That goes for actions too, and for a whole thread that has
     /// only such letters.
     InTurn,
+    /// For a read, all that read one of its observables. Actions go in turn.
+    All,
 }
 
 #[derive(Clone)]
@@ -56,6 +58,7 @@ type Surrounding = (Vec<TermId>, usize, Operator);
 
 pub(super) struct Projection<'a> {
     budget: &'a Budget,
+    sharing: Sharing,
     /// The threads that could take each letter of the term.
     takers: FxHashMap<TermId, Threads>,
     letters: FxHashMap<TermId, Letters>,
@@ -88,7 +91,7 @@ fn sorted(mut threads: Vec<usize>) -> Threads {
 
 impl<'a> Projection<'a> {
     /// Prepares to project `root` on `threads`.
-    pub fn new(terms: &Terms, root: TermId, threads: &[TermId], budget: &'a Budget) -> Work<Self> {
+    pub fn new(terms: &Terms, root: TermId, threads: &[TermId], sharing: Sharing, budget: &'a Budget) -> Work<Self> {
         let observables = |test| {
             let all = terms.subterms(&[test]);
             budget.count(THREAD_WORK * all.len());
@@ -108,11 +111,11 @@ impl<'a> Projection<'a> {
             }
         }
         let (takers, letters, around, turns) = Default::default();
-        let mut projection = Projection { budget, takers, letters, around, turns };
+        let mut projection = Projection { budget, sharing, takers, letters, around, turns };
         for term in programs(terms, root, budget)? {
             let letters = if is_letter(terms, term) {
                 let mut takers = having.get(&term).cloned().unwrap_or_default();
-                if takers.is_empty() && terms.is_proposition(term) {
+                if (takers.is_empty() || sharing == Sharing::All) && terms.is_proposition(term) {
                     takers.extend(observables(term).filter_map(|observable| reading.get(&observable)).flatten());
                     takers.extend(if takers.is_empty() { &readers[..] } else { &[] });
                 }
@@ -133,29 +136,27 @@ impl<'a> Projection<'a> {
     }
 
     /// What each thread gets of `term`, if every letter has a thread to go to. One that is not listed gets `1`.
-    pub fn project(
-        &mut self,
-        terms: &mut Terms,
-        term: TermId,
-        sharing: Sharing,
-    ) -> Work<Option<BTreeMap<usize, TermId>>> {
+    pub fn project(&mut self, terms: &mut Terms, term: TermId) -> Work<Option<BTreeMap<usize, TermId>>> {
         self.budget.spend(TERM_WORK)?;
         self.budget.reserve(terms.bytes())?;
         let Letters { owners, is_shared } = &self.letters[&term];
         if !is_shared && owners.len() <= 1 {
             return Ok(Some(owners.iter().map(|&thread| (thread, term)).collect()));
         }
-        if sharing == Sharing::InTurn && owners.is_empty() && (is_letter(terms, term) || self.is_at_a_thread()) {
+        let is_in_turn = match self.sharing {
+            Sharing::Around | Sharing::Nearest => false,
+            Sharing::InTurn => owners.is_empty(),
+            Sharing::All => owners.is_empty() && !terms.is_proposition(term),
+        };
+        if is_in_turn && (is_letter(terms, term) || (self.sharing == Sharing::InTurn && self.is_at_a_thread())) {
             return Ok(self.next_thread(terms, term)?.map(|thread| BTreeMap::from([(thread, term)])));
         }
         let term = match terms.node(term) {
-            Node::Power(body, rounds @ 2..=MAX_ROUNDS) if sharing == Sharing::InTurn && owners.is_empty() => {
-                terms.sequence(&vec![body; rounds as usize])
-            }
+            Node::Power(body, rounds @ 2..=MAX_ROUNDS) if is_in_turn => terms.sequence(&vec![body; rounds as usize]),
             _ => term,
         };
         let Some(operator) = terms.operator(term).filter(|_| !is_letter(terms, term)) else {
-            let threads = self.threads_of(term, terms.is_proposition(term), sharing)?;
+            let threads = self.threads_of(term, terms.is_proposition(term), self.sharing)?;
             return Ok((!threads.is_empty()).then(|| threads.into_iter().map(|thread| (thread, term)).collect()));
         };
         if self.around.len() > MAX_DEPTH {
@@ -166,7 +167,7 @@ impl<'a> Projection<'a> {
         for index in 0..count {
             let innermost = self.around.len() - 1;
             self.around[innermost].1 = index;
-            let Some(projected) = self.project(terms, terms.parts(term)[index], sharing)? else {
+            let Some(projected) = self.project(terms, terms.parts(term)[index])? else {
                 self.around.pop();
                 return Ok(None);
             };
@@ -199,6 +200,9 @@ impl<'a> Projection<'a> {
     /// The threads that get `letter` where it now stands. An action goes to at most one.
     fn threads_of(&self, letter: TermId, is_read: bool, sharing: Sharing) -> Work<Vec<usize>> {
         let takers = &self.takers[&letter];
+        if sharing == Sharing::All && is_read {
+            return Ok(takers.to_vec());
+        }
         let is_alone = !is_read || sharing != Sharing::Around;
         for (parts, place, _) in self.around.iter().rev() {
             let mut found = Vec::new();

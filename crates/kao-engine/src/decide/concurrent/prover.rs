@@ -56,6 +56,15 @@ impl Prover<'_> {
     /// As [`Prover::escape`], with reads that serve few threads, and more only if what that finds is
     /// no counterexample. `None` if even then it is none.
     pub fn escape_sparingly(&self, small: TermId, large: TermId) -> Work<Option<Option<Trace>>> {
+        self.escape_by(small, large, &[Scope::Implied, Scope::Related].map(|scope| Order::Sparing(scope, false)))
+    }
+
+    /// The same where all is true that a read leaves open. That stops a thread which waits for something to be false.
+    pub fn escape_with_all_true(&self, small: TermId, large: TermId) -> Work<Option<Option<Trace>>> {
+        self.escape_by(small, large, &[Order::Sparing(Scope::Implied, true)])
+    }
+
+    fn escape_by(&self, small: TermId, large: TermId, orders: &[Order]) -> Work<Option<Option<Trace>>> {
         let Prover { terms, theory, budget, .. } = self;
         if !theory.has_propositions() || !(terms.has_parallel(small) || terms.has_parallel(large)) {
             return Ok(None);
@@ -65,9 +74,9 @@ impl Prover<'_> {
             let is_own = !theory.has_tests() || PomsetReplay::fits(terms, small, &trace, *theory, budget)?;
             Ok((is_own && !PomsetReplay::accepts(terms, large, &trace, *theory, budget)?).then_some(trace))
         };
-        for scope in [Scope::Implied, Scope::Related] {
+        for &order in orders {
             // What holds in CKAO holds in CKAT.
-            match search::escapes(terms, [small, large], Order::Sparing(scope), budget, &mut judge)? {
+            match search::escapes(terms, [small, large], order, budget, &mut judge)? {
                 Ending::Proved => return Ok(Some(None)),
                 Ending::Escaped(trace) => return Ok(Some(Some(trace))),
                 Ending::Doubtful => {}

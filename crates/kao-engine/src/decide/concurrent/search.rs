@@ -32,8 +32,8 @@ pub(super) enum Order {
     /// That can prove the inclusion, but what it finds need not be a counterexample.
     Greedy,
     /// With each read offered to few tests and threads. That too can prove the inclusion, and what it
-    /// finds need not be a counterexample.
-    Sparing(Scope),
+    /// finds need not be a counterexample. The observables that no offer depends on get the given value.
+    Sparing(Scope, bool),
 }
 
 /// The work and the memory of a pair beside those of its set.
@@ -107,7 +107,7 @@ pub(super) fn escapes(
     let mut net = Net::new(&machine, &roots, budget)?;
     net.unite_twins()?;
     let (space, (pairs, antichains, queue, seen)) = (Configurations::new(net), Default::default());
-    let reads = if let Order::Sparing(scope) = order { Some(Reads::new(&machine, scope)) } else { None };
+    let reads = if let Order::Sparing(scope, _) = order { Some(Reads::new(&machine, scope)) } else { None };
     let mut search = Search {
         space,
         guards: &mut guards,
@@ -128,13 +128,10 @@ pub(super) fn escapes(
         let (edges, accepts) = search.letters(search.pairs[number].state);
         if accepts && !set.iter().try_fold(false, |any, &member| Work::Ok(any || search.space.can_end(member)?))? {
             (search.has_doubts, judged) = (true, judged + 1);
-            for others in [false, true] {
-                if let Some(trace) = judge(search.trace(terms, number, others)?)? {
-                    return Ok(Ending::Escaped(trace));
-                }
-            }
-            if judged == MOST_JUDGED {
-                break;
+            match judge(search.trace(terms, number)?)? {
+                Some(trace) => return Ok(Ending::Escaped(trace)),
+                None if judged == MOST_JUDGED => break,
+                None => {}
             }
         }
         search.expand(number, &set, edges)?;
@@ -285,8 +282,8 @@ impl Search<'_, '_> {
         Ok((reached.into_iter().collect(), reason))
     }
 
-    /// The pomset that the letters up to a pair spell. An observable whose value was not chosen has that of `others`.
-    fn trace(&mut self, terms: &Terms, number: usize, others: bool) -> Work<Trace> {
+    /// The pomset that the letters up to a pair spell.
+    fn trace(&mut self, terms: &Terms, number: usize) -> Work<Trace> {
         // It is shrunk by trying edited copies of it.
         const COPIES: usize = 2;
         let alphabet = &self.space.net.machine.alphabet;
@@ -309,7 +306,7 @@ impl Search<'_, '_> {
                         .transpose()?
                         .map(FxHashSet::from_iter);
                     let is_true = |&variable: &u32| match &chosen {
-                        Some(chosen) if !chosen.contains(&variable) => others,
+                        Some(chosen) if !chosen.contains(&variable) => matches!(self.order, Order::Sparing(_, true)),
                         _ => self.guards.holds(self.guards.gates.variable(variable), atom),
                     };
                     let variables = (0..alphabet.observables.len() as u32).filter(is_true);

@@ -48,11 +48,18 @@ impl Prover<'_> {
                 let parts = self.operands(large, Operator::Choice)?;
                 parts.iter().try_fold(parts.contains(&small), |any, &part| Ok(any || below(self, small, part)?))
             }
-            (Node::Sequence(_), Node::Sequence(_)) => self.by_factors(small, large, effort, depth + 1),
+            (own, Node::Sequence(_)) => {
+                let is_sequence = matches!(own, Node::Sequence(_));
+                Ok((is_sequence && self.by_factors(small, large, effort, depth + 1)?)
+                    || self.by_skipping(small, large, effort, depth + 1)?)
+            }
             (own, Node::Parallel(_)) => {
                 let is_parallel = matches!(own, Node::Parallel(_));
-                Ok(self.by_projection(small, large, effort, depth + 1)?
-                    || (is_parallel && self.by_threads(small, large, effort, depth + 1)?))
+                let by_projection =
+                    |prover: &mut Self, sharings| prover.by_projection([small, large], sharings, effort, depth + 1);
+                Ok(by_projection(self, [Sharing::Around, Sharing::Nearest])?
+                    || (is_parallel && self.by_threads(small, large, effort, depth + 1)?)
+                    || by_projection(self, [Sharing::InTurn, Sharing::All])?)
             }
             _ => Ok(false),
         }
@@ -74,12 +81,32 @@ impl Prover<'_> {
         Ok(smalls.len() < whole && self.below(rests.0, rests.1, effort, depth)?)
     }
 
+    /// Leaves out the first or the last factor of `large`, if that may do nothing.
+    fn by_skipping(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+        let factors = self.operands(large, Operator::Sequence)?;
+        let is_spare = |factor: TermId| !self.terms.has_parallel(factor) && self.terms.has_parallel(large);
+        let ends = [factors.split_first(), factors.split_last()].map(|end| end.filter(|end| is_spare(*end.0)));
+        for (&skipped, kept) in ends.into_iter().flatten() {
+            let kept = self.terms.sequence(kept);
+            if self.below(TermId::ONE, skipped, effort, depth)? && self.below(small, kept, effort, depth)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Gives each letter of `small` to a thread of `large`, and compares thread by thread.
-    fn by_projection(&mut self, small: TermId, large: TermId, effort: u64, depth: usize) -> Work<bool> {
+    fn by_projection(
+        &mut self,
+        [small, large]: [TermId; 2],
+        sharings: [Sharing; 2],
+        effort: u64,
+        depth: usize,
+    ) -> Work<bool> {
         let threads = self.operands(large, Operator::Parallel)?;
-        let mut projection = Projection::new(&self.terms, small, &threads, self.budget)?;
-        'sharings: for sharing in [Sharing::Around, Sharing::Nearest, Sharing::InTurn] {
-            let Some(shares) = projection.project(&mut self.terms, small, sharing)? else { break };
+        'sharings: for sharing in sharings {
+            let mut projection = Projection::new(&self.terms, small, &threads, sharing, self.budget)?;
+            let Some(shares) = projection.project(&mut self.terms, small)? else { break };
             for (index, &thread) in threads.iter().enumerate() {
                 if !self.below(shares.get(&index).copied().unwrap_or(TermId::ONE), thread, effort, depth)? {
                     continue 'sharings;

@@ -39,12 +39,13 @@ fn the_shortcuts_agree_with_the_exact_search() {
                     if random.u8(..8) == 0 { thread(&mut random, number) } else { threads[number].clone() }
                 };
                 let [x, y, z] = [0, 1, 2].map(|number| format!("({})", part(number)));
-                match random.u8(..8) {
+                match random.u8(..9) {
                     0 => format!("{x}; {y}; {z}"),
                     1 => format!("({x} || {y}); {z}"),
                     2 => format!("{z}; {x} || {y}"),
                     3 => format!("s; ({x} + {y}) || {z}"),
                     4 => format!("(c^2 + (c || s; c)); (a0 || a1 || {z})"),
+                    5 => format!("(1 + s); ({x} || {y} || {z}); c*"),
                     _ => format!("{z} || {x} || {y}"),
                 }
             };
@@ -63,6 +64,9 @@ fn the_shortcuts_agree_with_the_exact_search() {
             if let Some(found) = prover.escape_sparingly(left, right).unwrap() {
                 assert_eq!(found.is_some(), exact.is_some(), "{text}");
                 settled[1 + usize::from(found.is_some())] += 1;
+            }
+            if let Some(found) = prover.escape_with_all_true(left, right).unwrap() {
+                assert_eq!(found.is_some(), exact.is_some(), "{text}");
             }
             if let Some(trace) = exact {
                 let has = |term| PomsetReplay::accepts(&prover.terms, term, &trace, theory, &budget).unwrap();

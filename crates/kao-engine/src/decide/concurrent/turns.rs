@@ -102,6 +102,9 @@ impl Prover<'_> {
         }
         let mut found =
             budget.within(turn.saturating_mul(SPARING_SHARE), || self.escape_sparingly(small, large))?.flatten();
+        if found.is_none() {
+            found = budget.within(turn, || self.escape_with_all_true(small, large))?.flatten();
+        }
         if found.is_none() && self.theory == Theory::Ckao {
             found = budget.within(turn, || self.escape(small, large, Order::Greedy))?.filter(Option::is_none);
         }
