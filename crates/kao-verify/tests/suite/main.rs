@@ -281,7 +281,7 @@ fn the_memory_limit_holds_within_one_operation_on_diagrams() {
     let join =
         |pattern: &str, with| (0..22).map(|n| pattern.replace('#', &n.to_string())).collect::<Vec<_>>().join(with);
     let (order, pairs) =
-        (format!("{} | {}", join("x#", " | "), join("y#", " | ")), join("(x# & y# | !x# & !y#)", " & "));
+        (format!("{} | {}", join("x#", " | "), join("y#", " | ")), join("(x# & y# & y# | !x# & !y# & !y#)", " & "));
     let source = file("kat", &format!("({order}) & {pairs} <= x0 | !y0"));
     let findings = Verifier::new().memory(4 << 20).verify(&*source, certify(&source, Algorithm::Auto)).unwrap();
     assert!(findings[0].needs_more_memory(), "{findings:?}");
