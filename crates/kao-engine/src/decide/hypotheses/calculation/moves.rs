@@ -23,7 +23,7 @@ pub(super) enum Move {
     Fuse(usize),
     /// The rows start alike. That factor passes so many others, which become those of the goal, and goes back.
     Escort(usize),
-    /// So many factors of the row become so many of the larger.
+    /// So many factors of the row become so many of the goal.
     Rewrite(usize, usize),
 }
 
