@@ -135,6 +135,15 @@ impl<'a> Projection<'a> {
         Ok(projection)
     }
 
+    /// Turns to another `sharing`, and says so, if that has the same takers for each letter.
+    pub fn turn_to(&mut self, sharing: Sharing) -> bool {
+        let has_same_takers = (sharing == Sharing::All) == (self.sharing == Sharing::All);
+        if has_same_takers {
+            self.sharing = sharing;
+        }
+        has_same_takers
+    }
+
     /// What each thread gets of `term`, if every letter has a thread to go to. One that is not listed gets `1`.
     pub fn project(&mut self, terms: &mut Terms, term: TermId) -> Work<Option<BTreeMap<usize, TermId>>> {
         self.budget.spend(TERM_WORK)?;

@@ -104,8 +104,11 @@ impl Prover<'_> {
         depth: usize,
     ) -> Work<bool> {
         let threads = self.operands(large, Operator::Parallel)?;
+        let mut projection = Projection::new(&self.terms, small, &threads, sharings[0], self.budget)?;
         'sharings: for sharing in sharings {
-            let mut projection = Projection::new(&self.terms, small, &threads, sharing, self.budget)?;
+            if !projection.turn_to(sharing) {
+                projection = Projection::new(&self.terms, small, &threads, sharing, self.budget)?;
+            }
             let Some(shares) = projection.project(&mut self.terms, small)? else { break };
             for (index, &thread) in threads.iter().enumerate() {
                 if !self.below(shares.get(&index).copied().unwrap_or(TermId::ONE), thread, effort, depth)? {

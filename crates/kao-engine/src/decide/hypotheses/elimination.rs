@@ -13,17 +13,14 @@
 use kao_syntax::{Claim, Node, Operator, Relation, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
+use super::factors::factors;
 use crate::base::{Budget, Work};
 use crate::decide::job::Job;
 
 /// The work of each, in the budget's units.
 const COPY_WORK: usize = 20;
 const SUBSTITUTION_WORK: usize = 10;
-const SPLIT_WORK: usize = 4;
 const TEST_WORK: usize = 10;
-
-/// The memory of one factor.
-const FACTOR_BYTES: usize = 32;
 
 /// A claim with as many of its hypotheses eliminated as have an exact form.
 pub struct Eliminated {
@@ -189,16 +186,7 @@ impl Elimination<'_> {
 
     /// The factors of `term`: the tests that it starts with, those that it ends with, and the rest.
     fn split(&mut self, term: TermId) -> Work<Split> {
-        let (mut factors, mut pending) = (Vec::new(), vec![term]);
-        while let Some(term) = pending.pop() {
-            self.budget.spend(SPLIT_WORK)?;
-            self.budget.reserve(factors.len() * FACTOR_BYTES)?;
-            match self.terms.node(term) {
-                Node::Sequence(parts) => pending.extend(parts.iter().rev()),
-                Node::One => {}
-                _ => factors.push(term),
-            }
-        }
+        let factors = factors(&self.terms, term, usize::MAX, self.budget)?;
         let tests = factors.iter().map(|&factor| self.as_test(factor)).collect::<Work<Vec<_>>>()?;
         let before: Vec<_> = tests.iter().map_while(|&test| test).collect();
         let after: Vec<_> = tests[before.len()..].iter().rev().map_while(|&test| test).collect();

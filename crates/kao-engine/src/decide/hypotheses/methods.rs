@@ -19,6 +19,7 @@ use crate::base::{Reason, Stop, Work};
 use crate::decide::evidence::Evidence;
 use crate::decide::excluding::Rival;
 use crate::decide::job::{Decision, Job};
+use crate::decide::plain::decide_plain;
 
 /// The work for a remark on a verdict: that the hypotheses are contradictory, or serve in KAT.
 pub(super) const REMARK_WORK: u64 = 200_000;
@@ -46,6 +47,9 @@ impl Case<'_> {
     /// The decision. If it is `rival` that has the proof, the usage says nothing of that.
     pub fn decide(&self, rival: Rival) -> Work<(Decision, Usage)> {
         let (Case { job, hypotheses, .. }, mut usage) = (*self, Usage::default());
+        if hypotheses.is_empty() {
+            return Ok((decide_plain(job)?, usage));
+        }
         let (mut eliminated, restatement) = self.eliminate()?;
         let is_exact =
             if job.theory.is_concurrent() { eliminated.only_excludes_atoms() } else { eliminated.unused.is_empty() };

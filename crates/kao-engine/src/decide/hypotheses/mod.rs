@@ -6,6 +6,7 @@
 mod calculation;
 mod elimination;
 mod exact;
+mod factors;
 mod methods;
 mod models;
 mod needs;

@@ -11,7 +11,6 @@ use super::usage::Usage;
 use crate::base::{Stop, Work};
 use crate::decide::evidence::Evidence;
 use crate::decide::job::{Decision, Job};
-use crate::decide::plain::decide_plain;
 use crate::decide::settings::Wanted;
 
 /// The most lists of hypotheses in which a contradiction is sought.
@@ -19,9 +18,6 @@ const MAX_SUSPECTS: usize = 32;
 
 /// Decides the claim of `job` under `hypotheses`.
 pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
-    if hypotheses.is_empty() {
-        return Ok((decide_plain(job)?, Usage::default()));
-    }
     let case = Case { job, hypotheses, wants_remarks: job.effort.wanted != Wanted::Verdict };
     let mut calculator = Calculator::new(job, hypotheses, lemma_holds);
     let (decision, usage) = case.decide(&mut |work| calculator.proves(work))?;
@@ -47,9 +43,6 @@ fn is_one_contradictory<'a>(case: Case, lists: impl Iterator<Item = &'a Vec<usiz
 
 /// A lemma gets no remarks, and no calculation of its own.
 fn decide_lemma(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
-    if hypotheses.is_empty() {
-        return Ok((decide_plain(job)?, Usage::default()));
-    }
     Case { job, hypotheses, wants_remarks: false }.decide(&mut |_| Ok(false))
 }
 

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use kao_syntax::{Claim, Node, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
-use crate::base::{Account, Budget, Stop, Work, own_first, smaller_sides};
+use crate::base::{Account, Budget, Work, own_first, smaller_sides};
+use crate::decide::hypotheses::factors::factors;
 use crate::decide::hypotheses::threads::excludes_reads;
 
 /// The work of looking at a term.
@@ -43,18 +44,11 @@ pub(super) struct Index<'b> {
     account: Account<'b>,
 }
 
-/// `term` as a list of terms in a row, of which none is a sequence or `1`.
-pub(super) fn factors(terms: &Terms, term: TermId, budget: &Budget) -> Work<Vec<TermId>> {
-    let (mut found, mut pending) = (Vec::new(), vec![term]);
-    while let Some(term) = pending.pop() {
-        budget.spend(TERM_WORK)?;
-        match terms.node(term) {
-            _ if found.len() > MAX_FACTORS => return Err(Stop::Memory),
-            Node::Sequence(_) | Node::One => pending.extend(terms.parts(term).iter().rev()),
-            _ => found.push(term),
-        }
-    }
-    Ok(found)
+/// The factors of each of two sides.
+pub(super) fn rows(terms: &Terms, sides: [TermId; 2], budget: &Budget) -> Work<[Vec<TermId>; 2]> {
+    let [small, large] = sides.map(|side| factors(terms, side, MAX_FACTORS, budget));
+    let rows = [small?, large?];
+    budget.spend(TERM_WORK * (rows[0].len() + rows[1].len())).map(|()| rows)
 }
 
 /// The actions and observables of `roots`, in order.
@@ -78,10 +72,7 @@ impl<'b> Index<'b> {
             index.by_letter.entry(own.last().copied()).or_default().push((hypothesis, own));
             for &side in smaller_sides(claim.relation) {
                 let sides = own_first(side, [claim.left, claim.right]);
-                index.add(
-                    Instance { hypothesis, sides },
-                    [factors(terms, sides[0], budget)?, factors(terms, sides[1], budget)?],
-                );
+                index.add(Instance { hypothesis, sides }, rows(terms, sides, budget)?);
             }
         }
         Ok(index)

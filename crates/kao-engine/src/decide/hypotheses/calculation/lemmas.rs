@@ -3,7 +3,7 @@
 use kao_syntax::{Claim, Relation, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::index::{Index, Instance, TERM_WORK, factors};
+use super::index::{Index, Instance, TERM_WORK, rows};
 use crate::base::{Account, Budget, Stop, Work};
 use crate::decide::hypotheses::problem::Problem;
 use crate::decide::job::Job;
@@ -106,8 +106,8 @@ impl<'a> Lemmas<'a> {
         self.job.effort.budget
     }
 
-    pub fn factors(&self, [small, large]: Sides) -> Work<[Vec<TermId>; 2]> {
-        Ok([factors(&self.terms, small, self.budget())?, factors(&self.terms, large, self.budget())?])
+    pub fn factors(&self, sides: Sides) -> Work<[Vec<TermId>; 2]> {
+        rows(&self.terms, sides, self.budget())
     }
 
     /// The sequence of `factors`.
