@@ -8,6 +8,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use kao_engine::base::Stop;
+use kao_syntax::Arrange;
 
 use crate::compare::{Version, compare, unread};
 use crate::error::Error;
@@ -162,7 +163,7 @@ impl Comparer {
                 );
             }
         })?;
-        reports.sort_by_key(|report| report.0);
+        reports.arrange_by_key(|report| report.0);
         reports.into_iter().map(|report| report.1).collect()
     }
 }

@@ -1,8 +1,7 @@
 //! What `kao diff` prints, and its exit status.
 
-use std::collections::BTreeSet;
-
 use kao_c::{Alone, Comparison, Difference, Report, Shared, Step};
+use kao_syntax::distinct;
 
 use crate::output::{Output, json_line};
 use crate::render::{self, FAINT, INDENT, STRONG, counted, printable};
@@ -91,9 +90,9 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print(&self, reports: &[Report]) -> Status {
-        let changed: BTreeSet<&str> = reports.iter().flat_map(Report::changed).map(String::as_str).collect();
+        let changed = distinct(reports.iter().flat_map(Report::changed).map(String::as_str));
         if !changed.is_empty() {
-            let names = abridged(&Vec::from_iter(changed), NAMES_SHOWN);
+            let names = abridged(&changed, NAMES_SHOWN);
             self.output.tell(&format!("note: outside the functions, these changed: {names}\n"));
         }
         let all = || reports.iter().flat_map(Report::functions);

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, RwLock};
 use std::time::Duration;
 
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
 use crate::options::Threads;
 
 /// The stack of a helper: that of the main thread.
@@ -13,7 +15,7 @@ const STACK_BYTES: usize = 8 << 20;
 pub struct Scheduler<'a> {
     threads: &'a Threads,
     /// The threads beside the main one. None starts until there are two tasks.
-    helpers: OnceLock<Option<rayon::ThreadPool>>,
+    helpers: OnceLock<Option<ThreadPool>>,
     /// Shared by tasks that keep to their share of the memory, and held alone by one that cannot.
     memory: RwLock<()>,
 }
@@ -23,13 +25,12 @@ impl<'a> Scheduler<'a> {
         Scheduler { threads, helpers: OnceLock::new(), memory: RwLock::new(()) }
     }
 
-    fn helpers(&self, tasks: usize) -> Option<&rayon::ThreadPool> {
+    fn helpers(&self, tasks: usize) -> Option<&ThreadPool> {
         let start = || {
             let cores = std::thread::available_parallelism().map_or(1, usize::from);
             // More threads than cores would only spend each other's time limits.
             let helpers = self.threads.jobs.map_or(cores, usize::from).min(cores) - 1;
-            (helpers > 0)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).stack_size(STACK_BYTES).build().ok())?
+            (helpers > 0).then(|| ThreadPoolBuilder::new().num_threads(helpers).stack_size(STACK_BYTES).build().ok())?
         };
         if tasks > 1 { self.helpers.get_or_init(start).as_ref() } else { None }
     }

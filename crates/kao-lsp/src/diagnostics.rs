@@ -2,6 +2,7 @@
 
 use kao::report::{Report, Standing};
 use kao::{Error, Fix, Outcome, Statement};
+use kao_syntax::Arrange;
 use serde::Serialize;
 
 use crate::file::File;
@@ -27,7 +28,7 @@ pub(crate) fn diagnostics(file: &File, denies_hangs: bool) -> Vec<Diagnostic> {
     let mut all: Vec<Diagnostic> = mistakes.map(|mistake| of_text(file, mistake, ERROR)).collect();
     all.extend(file.draft.warnings().iter().map(|warning| of_text(file, warning, WARNING)));
     all.extend(file.claims().filter_map(|(statement, outcome)| of_verdict(file, statement, outcome?, denies_hangs)));
-    all.sort_by_key(|diagnostic| diagnostic.range.start);
+    all.arrange_by_key(|diagnostic| diagnostic.range.start);
     all
 }
 

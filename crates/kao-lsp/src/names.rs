@@ -1,7 +1,9 @@
 //! The requests about names: where they are defined and used, what they may be, and their colours.
 
 use kao::Theory;
-use kao_syntax::{KEYWORDS, Names, Notation, Span, Symbol, SymbolKind, VARIABLE_KEYWORDS, Word, abridged, spell_name};
+use kao_syntax::{
+    Arrange, KEYWORDS, Names, Notation, Span, Symbol, SymbolKind, VARIABLE_KEYWORDS, Word, abridged, spell_name,
+};
 use serde_json::{Value, json};
 
 use crate::file::File;
@@ -143,7 +145,7 @@ impl File {
     pub fn outline(&self) -> Vec<Value> {
         let mut symbols: Vec<(&Symbol, Span)> =
             self.survey.symbols.iter().filter_map(|own| Some((own, own.declared?))).collect();
-        symbols.sort_by_key(|own| own.1.start);
+        symbols.arrange_by_key(|own| own.1.start);
         let entry = |(symbol, declared): (&Symbol, Span)| {
             let kind = match symbol.kind {
                 SymbolKind::Action => symbol_kind::METHOD,

@@ -7,6 +7,7 @@
 //! So no decision procedure knows of it. Whoever puts terms together into a claim widens it to their letters.
 
 use crate::node::{Node, TermId};
+use crate::ordering::Arrange;
 use crate::term::Terms;
 
 /// How the greatest element is written.
@@ -50,7 +51,7 @@ impl Terms {
         };
         // In the order of their names, so that a fingerprint does not depend on the rest of the file.
         let mut actions: Vec<_> = all.iter().filter_map(named).collect();
-        actions.sort_unstable();
+        actions.arrange();
         let any_atom = all.iter().any(|&term| self.is_proposition(term)).then_some(TermId::TRUE);
         let letters: Vec<_> =
             [other].into_iter().chain(actions.iter().map(|action| action.1)).chain(any_atom).collect();

@@ -73,7 +73,7 @@ pub(crate) fn unexpected(rest: &str, at: usize, character: char) -> Box<SyntaxEr
             return SyntaxError::new(span, format!("unexpected {shown}"), *help).fixed_by(fix);
         }
     }
-    let plain: String = [character].into_iter().nfkc().collect();
+    let plain: String = character.encode_utf8(&mut [0; 4]).nfkc().collect();
     let is_lookalike = !character.is_ascii() && plain.is_ascii() && !plain.trim().is_empty();
     let help = if is_lookalike {
         format!("it only looks like `{plain}`: type that instead")

@@ -382,7 +382,7 @@ impl<'a> Lexer<'a> {
                 '″' => word.push_str("''"),
                 _ if is_overline(c) => word.push(c),
                 _ if word.ends_with('\'') || !continues_name(c) => break,
-                _ if is_ligature(c) => word.extend([c].into_iter().nfkc()),
+                _ if is_ligature(c) => word.extend(c.encode_utf8(&mut [0; 4]).nfkc()),
                 _ => word.push(c),
             }
             length += c.len_utf8();

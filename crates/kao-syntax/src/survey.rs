@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::dialect::dialect_of;
 use crate::lexer::{Lexer, Token};
+use crate::ordering::Arrange;
 use crate::{NameId, Names, Span, ends_line};
 
 /// The words that are keywords in every file.
@@ -108,7 +109,7 @@ impl Survey {
         let statements = || tokens.chunk_by(|_, next| !next.0.ends_statement());
         statements().for_each(|statement| surveyor.declare(statement));
         statements().for_each(|statement| surveyor.classify(statement, &is_observable));
-        surveyor.survey.words.sort_by_key(|word| word.0.start);
+        surveyor.survey.words.arrange_by_key(|word| word.0.start);
         surveyor.survey
     }
 

@@ -1,8 +1,7 @@
 //! The claim without hypotheses that evidence is for. docs/certificates.md defines it.
 
-use std::collections::BTreeMap;
-
-use kao_syntax::{Claim, Node, Operator, Relation, TermId, Terms, Theory};
+use kao_syntax::{Claim, Node, Operator, Relation, TermId, Terms, Theory, distinct};
+use rustc_hash::FxHashMap;
 
 use crate::doubt::Result;
 use crate::limits::Limits;
@@ -80,9 +79,9 @@ impl Eliminated {
 fn everything(terms: &mut Terms, roots: &[TermId], theory: Theory) -> TermId {
     let named =
         |term| if let Node::Action(name) = terms.node(term) { Some((terms.names.text(name), term)) } else { None };
-    let actions: BTreeMap<&str, TermId> = terms.subterms(roots).into_iter().filter_map(named).collect();
+    let actions = distinct(terms.subterms(roots).into_iter().filter_map(named));
     let any_atom = theory.has_propositions().then_some(TermId::TRUE);
-    let letters: Vec<TermId> = any_atom.into_iter().chain(actions.into_values()).collect();
+    let letters: Vec<TermId> = any_atom.into_iter().chain(actions.into_iter().map(|action| action.1)).collect();
     let letter = terms.choice(&letters);
     terms.star(letter)
 }
@@ -235,7 +234,7 @@ impl Elimination<'_> {
 
     /// `term` as a proposition, if it is a sum of them or, with tests, also a sequence.
     fn as_test(&mut self, term: TermId) -> Result<Option<TermId>> {
-        let mut read = BTreeMap::new();
+        let mut read = FxHashMap::default();
         self.limits.allow(ARENA_GROWTH * self.terms.bytes())?;
         for part in self.terms.subterms(&[term]) {
             let operands: Vec<TermId> = self.terms.parts(part).iter().map(|operand| read[operand]).collect();

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use kao_syntax::{Propositions, TermId, Terms, Theory};
+use kao_syntax::{Arrange, Propositions, TermId, Terms, Theory};
 use rustc_hash::FxHashMap;
 
 use crate::automaton::{ACCEPT, Automaton, State, Step};
@@ -216,7 +216,7 @@ impl<'a> Inclusions<'a> {
                 classes.extend((with != Atoms::NONE).then_some((with, members)));
             }
         }
-        classes.sort_by_key(|class| class.1.len());
+        classes.arrange_by_key(|class| class.1.len());
         Ok(classes.into_iter().map(|class| class.1).collect())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use kao_syntax::{Claim, Node, Propositions, TermId, Terms, Theory};
+use kao_syntax::{Arrange, Claim, Node, Propositions, TermId, Terms, Theory};
 use serde::Deserialize;
 
 use crate::automaton::{ACCEPT, Automaton, Step};
@@ -145,7 +145,7 @@ impl Check<'_> {
     /// In KAT, each state has one atom, and that leads only to the state itself.
     fn atoms_divide_the_identity(&self) -> Result<()> {
         let mut pairs: Vec<(usize, usize)> = self.atoms().flat_map(|atom| atom.pairs.iter().copied()).collect();
-        pairs.sort_unstable();
+        pairs.arrange();
         require(pairs.into_iter().eq((0..self.model.states).map(|state| (state, state))), || {
             "the atoms do not divide the identity among them".into()
         })

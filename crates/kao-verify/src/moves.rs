@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kao_syntax::{Propositions, TermId, Terms, Theory};
+use kao_syntax::{Propositions, TermId, Terms, Theory, inserted};
 use serde::Deserialize;
 
 use crate::automaton::{ACCEPT, Automaton, State, Step};
@@ -67,7 +67,7 @@ pub(crate) type Set = BTreeMap<State, Atoms>;
 
 /// The set that has `states` for all atoms.
 pub(crate) fn always(states: &[State]) -> Set {
-    states.iter().map(|&state| (state, Atoms::ALL)).collect()
+    inserted(states.iter().map(|&state| (state, Atoms::ALL)))
 }
 
 pub(crate) struct Moves {

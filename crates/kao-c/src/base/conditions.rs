@@ -6,6 +6,7 @@
 use std::cell::{Cell, RefCell};
 
 use kao_engine::base::{Stop, Work};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Name, Names};
@@ -276,7 +277,7 @@ impl Conditions {
         let bound = |setting| if let Setting::Below(name, bound) = setting { Some((name, bound)) } else { None };
         let mut bounds: Vec<_> =
             self.support(condition).into_iter().chain(settings.iter().cloned()).filter_map(bound).collect();
-        bounds.sort_unstable();
+        bounds.arrange();
         bounds.windows(2).filter(|pair| pair[0].0 == pair[1].0).fold(condition, |condition, pair| {
             let [lower, upper] = [pair[0], pair[1]].map(|(name, bound)| self.setting(Setting::Below(name, bound)));
             self.without(condition, self.without(lower, upper))

@@ -1,6 +1,7 @@
 //! Attempts at one function under one set of configurations, from the cheapest to the most thorough.
 
 use kao_engine::base::{Budget, Work};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::{NameSet, definitions};
@@ -74,7 +75,7 @@ impl Attempts<'_> {
             let (old, new) = (old?, new?);
             if self.learned.count() == known {
                 let (mut programs, mut races) = ([old.program, new.program], [old.races, new.races].concat());
-                races.sort_unstable();
+                races.arrange();
                 races.dedup();
                 settle_locals(&mut programs, &mut self.terms, self.budget)?;
                 programs.iter_mut().try_for_each(|program| thread_flags(program, &mut self.terms, self.budget))?;

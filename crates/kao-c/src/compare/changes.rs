@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use kao_engine::base::{Budget, Work};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Condition, Context, Name, digest, word};
@@ -147,7 +148,7 @@ impl<'a> Changes<'a> {
                 let entries = units[side].get(key).iter();
                 let mut found: Vec<_> =
                     entries.map(|entry| (entry.condition, digests[side][entry.item], is_definition(entry))).collect();
-                found.sort_unstable();
+                found.arrange();
                 found.dedup();
                 found
             });
@@ -248,7 +249,7 @@ impl<'a> Changes<'a> {
                 Some((entry.item, name, digest(blind)))
             };
             let mut shapes: Vec<_> = self.direct.iter().filter_map(shape).collect();
-            shapes.sort_unstable();
+            shapes.arrange();
             shapes
         });
         let partner = |(_, name, shape)| Some([name, new.remove(new.iter().position(|other| other.2 == shape)?).1]);

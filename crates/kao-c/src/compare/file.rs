@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use kao_engine::base::{Budget, Limits, Stop, Work};
+use kao_syntax::Arrange;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Changes, NameSet, definitions, is_definition, is_function, is_static, item_digest};
@@ -119,7 +120,7 @@ fn rows(units: [&Unit; 2], context: &Context, options: &Options) -> Vec<Name> {
             unit.entries.keys().filter_map(own).filter(|row| rank == 0 || own_definition(units[1], row.2).is_none()),
         );
     }
-    rows.sort_unstable();
+    rows.arrange();
     let is_wanted = |&name: &Name| {
         options.functions.is_empty()
             || options.functions.iter().any(|wanted| wanted.as_bytes() == context.names.spelling(name))
@@ -211,7 +212,7 @@ impl File<'_> {
 
     fn listed(&self, names: impl IntoIterator<Item = Name>) -> Vec<String> {
         let mut texts: Vec<_> = names.into_iter().map(|name| self.context.names.text(name).into_owned()).collect();
-        texts.sort_unstable();
+        texts.arrange();
         texts.dedup();
         texts
     }

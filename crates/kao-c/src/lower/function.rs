@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use kao_syntax::Arrange;
+
 use super::attributes::{has, weight};
 use super::lowerer::{Frame, Lowerer, Meaning};
 use super::names::Declared;
@@ -132,7 +134,7 @@ impl<'a> Lowerer<'a> {
         let status = is_main.then(|| self.number(0, Type::INT));
         self.give(status)?;
         let mut labels: Vec<_> = std::mem::take(&mut self.frame.labels).into_iter().collect();
-        labels.sort_unstable_by_key(|label| label.1.0);
+        labels.arrange_by_key(|label| label.1.0);
         for (name, (node, span, targets)) in labels {
             let defined =
                 targets.iter().fold(Condition::NEVER, |all, target| self.setup.context.conditions.or(all, target.0));

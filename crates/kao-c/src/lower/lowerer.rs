@@ -235,15 +235,20 @@ impl<'a> Lowerer<'a> {
 
     /// Runs `lower` one level deeper, and holds it to the limits.
     pub(super) fn nested<T>(&mut self, lower: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.deepen()?;
+        let result = lower(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn deepen(&mut self) -> Outcome<()> {
         if self.depth > 2 * MAX_NESTING {
             return self.refuse("the code is nested too deeply");
         }
         self.budget.spend(CONSTRUCT_WORK + self.setup.context.conditions.check()?)?;
         self.budget.reserve(self.terms.bytes() + self.memo.bytes)?;
         self.depth += 1;
-        let result = lower(self);
-        self.depth -= 1;
-        result
+        Ok(())
     }
 
     /// Runs `lower` for the configurations `here`.

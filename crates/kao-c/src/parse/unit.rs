@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use kao_engine::base::{Account, Budget, Work};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cursor::{Parser, Waiting, is_identifier};
@@ -357,7 +358,7 @@ impl Parser<'_> {
             }
             before = Some(token);
         }
-        names.sort_unstable();
+        names.arrange();
         names.dedup();
         let entry = |key, name| (key, self.under, Entity::Unparsed(refusal.clone(), defined == Some(name)));
         Ok(names

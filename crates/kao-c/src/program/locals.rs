@@ -9,6 +9,7 @@
 use std::collections::BTreeMap;
 
 use kao_engine::base::{Budget, Work};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::node::{Action, MEMORY, Program, Variable};
@@ -67,7 +68,7 @@ fn parts(program: &Program, terms: &mut Terms, local: u32, accesses: &[usize]) -
     };
     let parts: Vec<_> = accesses.iter().map(part).collect::<Option<_>>()?;
     let mut sorted = parts.clone();
-    sorted.sort_unstable();
+    sorted.arrange();
     sorted.dedup();
     let starts = sorted.iter().skip(1).map(|part| Some(part.0)).chain([room]);
     let fits = |(&(offset, cell), next): (&(u64, Cell), Option<u64>)| {
@@ -169,7 +170,7 @@ fn pair(programs: &[Program; 2], uses: &[Vec<Uses>; 2]) -> [Vec<u32>; 2] {
     let mut numbers = [0, 1].map(|side| vec![None; programs[side].locals.len()]);
     let [old, new] = [0, 1].map(|side| {
         let mut escaping: Vec<usize> = (0..uses[side].len()).filter(|&at| !uses[side][at].escapes.is_empty()).collect();
-        escaping.sort_by_key(|&local| uses[side][local].escapes[0]);
+        escaping.arrange_by_key(|&local| uses[side][local].escapes[0]);
         escaping
     });
     let mut count = 0..;

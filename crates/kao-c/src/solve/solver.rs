@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use kao_engine::base::{Account, Budget, Work};
 use kao_engine::guards::{Atom, Gates, Guard, Guards};
+use kao_syntax::Arrange;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuits::{self, Word};
@@ -145,7 +146,7 @@ impl<'b> Solver<'b> {
             let mut values: Vec<_> =
                 operands.iter().map(|&operand| (terms.sort(operand), self.read(operand, atom), operand)).collect();
             if terms.operator(term) == Operator::Product {
-                values.sort_unstable();
+                values.arrange();
             }
             let key = (
                 terms.operator(term),

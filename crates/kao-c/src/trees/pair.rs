@@ -5,6 +5,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use kao_syntax::distinct;
+
 use super::git::Repository;
 use super::includes::Includes;
 use super::select::{contents, is_c, select};
@@ -36,7 +38,7 @@ impl fmt::Debug for Pair {
 /// The C files among `paths` that are not the same in both trees.
 fn differing(trees: &[Arc<Tree>; 2], paths: impl IntoIterator<Item = String>) -> Result<BTreeSet<String>, Error> {
     let mut changed = BTreeSet::new();
-    for path in paths.into_iter().filter(|path| is_c(path)).collect::<BTreeSet<_>>() {
+    for path in distinct(paths.into_iter().filter(|path| is_c(path))) {
         let is_same = match trees.each_ref().map(|tree| tree.files.get(&path)) {
             [Some(Location::Git(_, old)), Some(Location::Git(_, new))] => old == new,
             [Some(_), Some(_)] => contents(&trees[0], &path)?

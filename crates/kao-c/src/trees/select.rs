@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use kao_syntax::inserted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Tree, last_part};
@@ -83,7 +84,7 @@ pub(super) fn select(
     changed: &BTreeSet<String>,
     is_wanted: impl Fn(&str) -> bool,
 ) -> Result<Vec<[String; 2]>, Error> {
-    let mut paths: BTreeSet<String> = changed.iter().filter(|path| ends_in(path, &SOURCES)).cloned().collect();
+    let mut paths: BTreeSet<String> = inserted(changed.iter().filter(|path| ends_in(path, &SOURCES)).cloned());
     let has_others =
         || trees[1].files.keys().any(|path| path.ends_with(".c") && !paths.contains(path) && is_wanted(path));
     if changed.iter().any(|path| !path.ends_with(".c")) && has_others() {

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use kao_syntax::inserted;
 use rustc_hash::FxHashMap;
 
 use super::git::Repository;
@@ -60,7 +61,7 @@ pub(super) fn read_file(path: &Path, max_bytes: usize) -> io::Result<Option<Vec<
 impl Tree {
     pub(super) fn new(files: impl IntoIterator<Item = (PathBuf, Location)>, prefix: PathBuf) -> Tree {
         let mut tree = Tree {
-            files: files.into_iter().map(|(path, location)| (normal(&path), location)).collect(),
+            files: inserted(files.into_iter().map(|(path, location)| (normal(&path), location))),
             prefix,
             ..Tree::default()
         };

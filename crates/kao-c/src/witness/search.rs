@@ -1,8 +1,9 @@
 //! The search for a witness, path by path, and its check by running.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use kao_engine::base::Work;
+use kao_syntax::{distinct, inserted};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{Ending, Fetch, Inputs, Machine};
@@ -37,7 +38,8 @@ type History = Vec<(Term, Option<Term>)>;
 /// A witness, if one is soon found. Paths through the text at `hints` are tried first.
 pub(crate) fn find(product: &mut Product, hints: &FxHashSet<Span>) -> Work<Option<Found>> {
     let start = product.start();
-    let (mut pending, mut visits) = (BTreeMap::from([((0, 0), (start, History::new()))]), FxHashMap::default());
+    let (mut pending, mut visits) =
+        (inserted::<_, BTreeMap<_, _>>([((0, 0), (start, History::new()))]), FxHashMap::default());
     let goal = hints.iter().map(|span| span.start).max().unwrap_or(0);
     let mut count = 0;
     for _ in 0..MAX_STEPS {
@@ -177,7 +179,7 @@ fn may_be_one_object(addresses: [u64; 2], inputs: &Inputs) -> bool {
 /// An address outside the locals at which the versions' memories differ.
 fn differing_byte(machines: &[Machine; 2], inputs: &Inputs) -> Option<(u64, [u8; 2])> {
     let stored = machines.each_ref().map(|machine| machine.memories.get(&MEMORY));
-    let addresses: BTreeSet<u64> = stored.iter().flatten().flat_map(|bytes| bytes.keys().copied()).collect();
+    let addresses = distinct(stored.iter().flatten().flat_map(|bytes| bytes.keys().copied()));
     let byte = |side: usize, address: u64| {
         stored[side].and_then(|bytes| bytes.get(&address).copied()).unwrap_or(inputs.byte(address).map(|given| given.0))
     };

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use kao_syntax::Arrange;
+
 use super::trace::Trace;
 
 /// Of more threads than this, the further ones stay together when a fork is halved.
@@ -23,7 +25,7 @@ pub(crate) fn parallel(parts: Vec<Trace>) -> Trace {
     let parts = parts.into_iter().filter(|part| *part != Trace::Seq(Vec::new()));
     let mut flat: Vec<Trace> =
         parts.flat_map(|part| if let Trace::Par(inner) = part { inner } else { vec![part] }).collect();
-    flat.sort();
+    flat.arrange();
     if flat.len() < 2 { series(flat) } else { Trace::Par(flat) }
 }
 

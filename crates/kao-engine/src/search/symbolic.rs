@@ -21,6 +21,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use kao_syntax::Arrange;
 use rustc_hash::FxHashMap;
 
 use super::problem::{Letter, Path, Problem, Progress, Reading};
@@ -474,7 +475,7 @@ impl<'m, 'b> Symbolic<'m, 'b> {
             self.watch.levels.iter().map(|&(variable, level)| (level, Subject::Observable(name(variable))));
         let alerts = self.watch.alerts.iter().map(|alert| (alert.level, Subject::Alert(alert.state)));
         let mut order: Vec<_> = observables.chain(alerts).collect();
-        order.sort_unstable_by_key(|entry| entry.0);
+        order.arrange_by_key(|entry| entry.0);
         Ok(Invariant {
             zeros: (0..self.heeded.len()).filter(|&zero| self.heeded[zero]).collect(),
             order: order.into_iter().map(|entry| entry.1).collect(),

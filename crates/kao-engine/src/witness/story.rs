@@ -1,9 +1,8 @@
 //! A counterexample as a run of the side that has it, and how far the other side gets.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use kao_syntax::{NameId, Node, Places, Propositions, Spot, TermId, Terms, Theory};
+use kao_syntax::{NameId, Node, Places, Propositions, Spot, TermId, Terms, Theory, distinct};
 use rustc_hash::FxHashSet;
 
 use super::control::{Branch, Control, Move, Rest, are_concurrent};
@@ -128,13 +127,14 @@ impl Teller<'_> {
             for Move { step: spot, thread, rest } in moves.into_iter().rev() {
                 for (event, position) in self.ways(spot.term, position).into_iter().flatten() {
                     let step = Step { event, spot, thread: thread.clone(), reasons: None };
-                    let mut past = BTreeSet::new();
+                    let mut past = Vec::new();
                     if keeps_order {
                         self.control.budget.spend(PAST_WORK * position)?;
                         if self.steps_to(visit).any(|earlier| self.must_wait(earlier, &step)) {
                             continue;
                         }
-                        past.extend(self.steps_to(visit).chain([&step]).map(|step| (step.event, step.thread.clone())));
+                        past =
+                            distinct(self.steps_to(visit).chain([&step]).map(|step| (step.event, step.thread.clone())));
                     }
                     self.control.budget.spend(VISIT_WORK)?;
                     if seen.insert((position, rest.clone(), past)) {

@@ -5,6 +5,7 @@ use super::roles::{Needs, Role};
 use crate::dialect::{dialect_of, has_declaration};
 use crate::error::Result;
 use crate::lexer::{Lexer, Token};
+use crate::ordering::Arrange;
 use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId};
 
 /// Parses a `.kao` file. After a mistake it goes on with the next statement, so the document has
@@ -55,7 +56,7 @@ fn read(text: &str, options: &Options, may_omit_check: bool) -> Document {
     }
     parser.check_theories();
     parser.warn_of_words();
-    parser.document.mistakes.sort_by_key(|mistake| mistake.span.start);
+    parser.document.mistakes.arrange_by_key(|mistake| mistake.span.start);
     parser.document
 }
 

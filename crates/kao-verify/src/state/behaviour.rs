@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use kao_syntax::{Data, Domain, Node, TermId, Terms};
+use kao_syntax::{Data, Domain, Node, TermId, Terms, inserted};
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -126,7 +126,7 @@ impl<'a> Cells<'a> {
                 [Event::Atom(trues)] => (trues, Vec::new()),
                 _ => return Err(is_wrong()),
             };
-            let atom: Store = self.public.iter().map(|(name, &cell)| (cell, trues.contains(name).into())).collect();
+            let atom: Store = inserted(self.public.iter().map(|(name, &cell)| (cell, trues.contains(name).into())));
             Ok(Turn { from: atom.clone(), actions, to: atom })
         };
         if events.len().is_multiple_of(2) { Err(is_wrong()) } else { events.chunks(2).map(turn).collect() }

@@ -7,6 +7,8 @@
 //! Every phase is a fixed number of passes, so the time is bounded by nodes times edges. A layout
 //! therefore needs no limit of its own.
 
+use kao_syntax::Arrange;
+
 pub(super) type Point = [f64; 2];
 
 /// The space between two items of a layer: for a node, and for a bend. And between two layers.
@@ -111,8 +113,8 @@ fn ranks(count: usize, links: &[Link]) -> (Vec<usize>, Vec<usize>) {
     let mut places = vec![0; count];
     order.iter().enumerate().for_each(|(place, &node)| places[node] = place);
     let mut downward: Vec<[usize; 2]> = links.iter().map(|link| [link.source, link.target]).collect();
-    downward.iter_mut().for_each(|ends| ends.sort_by_key(|&node| places[node]));
-    downward.sort_by_key(|ends| places[ends[0]]);
+    downward.iter_mut().for_each(|ends| ends.arrange_by_key(|&node| places[node]));
+    downward.arrange_by_key(|ends| places[ends[0]]);
     let mut ranks = vec![0; count];
     downward.iter().for_each(|&[upper, lower]| ranks[lower] = ranks[lower].max(ranks[upper] + 1));
     // A node that nothing points to goes just above the highest that it points to.
@@ -172,7 +174,7 @@ fn sort(items: &mut [Item], layers: &mut Vec<Vec<usize>>) {
                 [] => items[item].x,
                 others => others.iter().map(|&other| items[other].x).sum::<f64>() / others.len() as f64,
             };
-            layers[index].sort_by(|&first, &second| mean(first).total_cmp(&mean(second)));
+            layers[index].arrange_by(|&first, &second| mean(first).total_cmp(&mean(second)));
             number(items, &layers[index]);
         }
         let count = crossings(items, layers);

@@ -1,7 +1,9 @@
 //! Counterexamples as pictures: the events of a trace in their order, or the states of a model.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use kao_syntax::distinct;
 
 use super::drawing::{Drawing, Figure};
 use crate::model::{Error, Model, Trace};
@@ -46,7 +48,7 @@ impl Model {
         let (mut drawing, atoms) = (Drawing::new("model"), self.atoms_of_states());
         // A model that was read from JSON may name states that it lacks, or far more than it uses.
         let ends = self.letters().flat_map(|letter| letter.1).flat_map(|&(from, to)| [from, to]);
-        let states = Vec::from_iter(BTreeSet::from_iter(ends.chain([self.start(), self.end()])));
+        let states = distinct(ends.chain([self.start(), self.end()]));
         let node = |state: usize| states.partition_point(|&other| other < state);
         for &state in &states {
             let atom = atoms.as_ref().filter(|_| !observables.is_empty()).and_then(|atoms| atoms.get(state));

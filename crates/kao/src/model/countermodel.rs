@@ -1,6 +1,7 @@
 //! The finite models that refute a claim under hypotheses.
 
 use kao_engine::witness::{self, Goal};
+use kao_syntax::Arrange;
 use serde::{Deserialize, Serialize};
 
 use super::trace::Trace;
@@ -78,7 +79,7 @@ impl Model {
     pub(crate) fn atoms_of_states(&self) -> Option<Vec<&Trace>> {
         let atoms = self.letters().filter(|letter| matches!(letter.0, Trace::Atom(_)));
         let mut pairs: Vec<_> = atoms.flat_map(|(atom, pairs)| pairs.iter().map(move |&pair| (pair, atom))).collect();
-        pairs.sort_unstable();
+        pairs.arrange();
         let is_identity = pairs.iter().map(|entry| entry.0).eq((0..self.state_count()).map(|state| (state, state)));
         is_identity.then(|| pairs.into_iter().map(|entry| entry.1).collect())
     }

@@ -1,8 +1,6 @@
 //! Terms and claims as text that declares their variables, and so reads back.
 
-use std::collections::BTreeSet;
-
-use kao_syntax::{Data, Domain, Node, Notation, Printer, TermId, Terms, spell_name};
+use kao_syntax::{Data, Domain, Node, Notation, Printer, TermId, Terms, distinct, spell_name};
 
 use super::claim::Claim;
 use super::term::{Lowered, Term};
@@ -22,7 +20,7 @@ fn declarations(sides: &Lowered) -> String {
         Some((name.to_string(), format!("{keyword} {name}{length}: {domain}\n")))
     };
     let subterms = if sides.has_data() { terms.subterms(&sides.roots) } else { Vec::new() };
-    BTreeSet::from_iter(subterms.into_iter().filter_map(declaration)).into_iter().map(|entry| entry.1).collect()
+    distinct(subterms.into_iter().filter_map(declaration)).into_iter().map(|entry| entry.1).collect()
 }
 
 /// `{p} e {q}`, from its left side `p; e; !q`.

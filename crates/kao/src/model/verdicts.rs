@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kao_engine::base::{Ending, Reason};
 use kao_engine::witness::state::Parting;
-use kao_syntax::{Data, Node, Spot, Theory, fingerprint};
+use kao_syntax::{Arrange, Data, Node, Spot, Theory, fingerprint};
 use rustc_hash::FxHashMap;
 
 use super::claim::Claim;
@@ -36,7 +36,7 @@ pub struct Verdicts(FxHashMap<String, Outcome>);
 fn key(claim: &Claim, theory: Theory) -> String {
     let (source, expected) = (&claim.sides.source, claim.written().is_none_or(|statement| statement.expected));
     let mut undeclared = Undeclared::among(source, &claim.sides.roots).actions().to_vec();
-    undeclared.sort_unstable();
+    undeclared.arrange();
     let form = [claim.is_triple, expected, source.parsed.has_declaration];
     format!("{} {theory} {form:?} {undeclared:?}", fingerprint(source.terms(), &claim.parts()))
 }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use kao_engine::base::Work;
 use kao_engine::decide::Settings;
-use kao_syntax::{Operator, TermId, Theory};
+use kao_syntax::{Operator, TermId, Theory, inserted};
 
 use super::simplify::Labels;
 use super::workbench::{Workbench, construct};
@@ -61,7 +61,7 @@ impl Workbench<'_> {
                 letters.push(self.terms.apply(Operator::And, &literals));
             }
         }
-        Ok(letters.into_iter().map(|(rest, letters)| (rest, self.terms.choice(&letters))).collect())
+        Ok(inserted(letters.into_iter().map(|(rest, letters)| (rest, self.terms.choice(&letters)))))
     }
 
     /// The sum of `M*·x` over `start`, without all of M*: the unknowns are eliminated one by one,
@@ -73,7 +73,7 @@ impl Workbench<'_> {
         rows[0].extend(start.iter().map(|state| (numbers[state] + 2, TermId::ONE)));
         for state in states {
             let mut row: BTreeMap<_, _> =
-                self.row(state, labels)?.into_iter().map(|(rest, label)| (numbers[&rest] + 2, label)).collect();
+                inserted(self.row(state, labels)?.into_iter().map(|(rest, label)| (numbers[&rest] + 2, label)));
             let ends = self.termination(state).and_then(|ends| self.spell_termination(ends))?;
             row.extend((ends != TermId::ZERO).then_some((1, ends)));
             rows.push(row);

@@ -6,7 +6,7 @@
 use kao_engine::base::Work;
 use kao_engine::guards::Guard;
 use kao_engine::search::Reading;
-use kao_syntax::{NameId, Operator, TermId};
+use kao_syntax::{Arrange, NameId, Operator, TermId};
 use rustc_hash::FxHashMap;
 
 use super::workbench::Workbench;
@@ -127,7 +127,7 @@ impl Workbench<'_> {
                 cubes.remove(index);
             }
         }
-        cubes.sort();
+        cubes.arrange();
         Ok(Some(cubes))
     }
 

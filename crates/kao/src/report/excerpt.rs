@@ -1,6 +1,6 @@
 //! A claim on one line.
 
-use kao_syntax::{Statement, abridged, without_comments};
+use kao_syntax::{Arrange, Statement, abridged, without_comments};
 
 /// The claim of `statement` in at most `width` characters. If it is longer, each side is cut by itself,
 /// so that the relation and both sides show. So are the three parts of a triple.
@@ -14,7 +14,7 @@ pub(super) fn of_claim(text: &str, statement: &Statement, width: usize) -> Strin
     let mut parts =
         [on_one_line(all.start, middle.start), on_one_line(middle.start, middle.end), on_one_line(middle.end, all.end)];
     let mut by_length = [0, 1, 2];
-    by_length.sort_by_key(|&index| parts[index].chars().count());
+    by_length.arrange_by_key(|&index| parts[index].chars().count());
     let mut room = width.saturating_sub(parts.len() - 1);
     for (done, index) in by_length.into_iter().enumerate() {
         let share = room / (parts.len() - done);

@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use kao_syntax::{Node, Operator, TermId, Terms};
+use kao_syntax::{Node, Operator, TermId, Terms, inserted};
 use rustc_hash::FxHashMap;
 
 use crate::base::{Budget, Work};
@@ -69,7 +69,7 @@ pub(super) struct Projection<'a> {
 
 /// The terms under `root` that do not lie inside a proposition, each after its parts.
 fn programs(terms: &Terms, root: TermId, budget: &Budget) -> Work<Vec<TermId>> {
-    let (mut found, mut pending) = (Vec::new(), std::collections::BTreeSet::from([root]));
+    let (mut found, mut pending) = (Vec::new(), inserted::<_, std::collections::BTreeSet<_>>([root]));
     while let Some(term) = pending.pop_last() {
         budget.spend(TERM_WORK)?;
         pending.extend(if terms.is_proposition(term) { &[] } else { terms.parts(term) });
@@ -150,7 +150,7 @@ impl<'a> Projection<'a> {
         self.budget.reserve(terms.bytes())?;
         let Letters { owners, is_shared } = &self.letters[&term];
         if !is_shared && owners.len() <= 1 {
-            return Ok(Some(owners.iter().map(|&thread| (thread, term)).collect()));
+            return Ok(Some(inserted(owners.iter().map(|&thread| (thread, term)))));
         }
         let is_in_turn = match self.sharing {
             Sharing::Around | Sharing::Nearest => false,
@@ -158,7 +158,7 @@ impl<'a> Projection<'a> {
             Sharing::All => owners.is_empty() && !terms.is_proposition(term),
         };
         if is_in_turn && (is_letter(terms, term) || (self.sharing == Sharing::InTurn && self.is_at_a_thread())) {
-            return Ok(self.next_thread(terms, term)?.map(|thread| BTreeMap::from([(thread, term)])));
+            return Ok(self.next_thread(terms, term)?.map(|thread| inserted([(thread, term)])));
         }
         let term = match terms.node(term) {
             Node::Power(body, rounds @ 2..=MAX_ROUNDS) if is_in_turn => terms.sequence(&vec![body; rounds as usize]),
@@ -166,7 +166,7 @@ impl<'a> Projection<'a> {
         };
         let Some(operator) = terms.operator(term).filter(|_| !is_letter(terms, term)) else {
             let threads = self.threads_of(term, terms.is_proposition(term), self.sharing)?;
-            return Ok((!threads.is_empty()).then(|| threads.into_iter().map(|thread| (thread, term)).collect()));
+            return Ok((!threads.is_empty()).then(|| inserted(threads.into_iter().map(|thread| (thread, term)))));
         };
         if self.around.len() > MAX_DEPTH {
             return Ok(None);
@@ -188,7 +188,7 @@ impl<'a> Projection<'a> {
             parts.extend((operator == Operator::Choice && parts.len() < count).then_some(TermId::ONE));
             (thread, terms.apply(operator, &parts))
         };
-        Ok(Some(shares.into_iter().map(join).collect()))
+        Ok(Some(inserted(shares.into_iter().map(join))))
     }
 
     /// Whether the term that is being projected is a whole thread.

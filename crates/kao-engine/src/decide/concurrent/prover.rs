@@ -1,9 +1,8 @@
 //! One inclusion between two terms, decided by a search.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use kao_syntax::{Claim, Relation, TermId, Terms, Theory};
+use kao_syntax::{Claim, Relation, TermId, Terms, Theory, distinct};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reads::Scope;
@@ -138,7 +137,7 @@ impl Prover<'_> {
 
 /// The actions of `trace`, after one atom in which all is true that is true in any of its own.
 fn under_one_atom(trace: &Trace) -> Trace {
-    fn actions(trace: &Trace, trues: &mut BTreeSet<Arc<str>>) -> Trace {
+    fn actions(trace: &Trace, trues: &mut Vec<Arc<str>>) -> Trace {
         match trace {
             Trace::Action(_) => trace.clone(),
             Trace::Atom(own) => {
@@ -149,7 +148,7 @@ fn under_one_atom(trace: &Trace) -> Trace {
             Trace::Par(parts) => pomset::parallel(parts.iter().map(|part| actions(part, trues)).collect()),
         }
     }
-    let mut trues = BTreeSet::new();
+    let mut trues = Vec::new();
     let actions = actions(trace, &mut trues);
-    pomset::series(vec![Trace::Atom(trues.into_iter().collect()), actions])
+    pomset::series(vec![Trace::Atom(distinct(trues)), actions])
 }

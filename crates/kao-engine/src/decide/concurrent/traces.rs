@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use kao_syntax::{NameId, Names, TermId, Terms, Theory};
+use kao_syntax::{Arrange, NameId, Names, TermId, Terms, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::configurations::{Configuration, Configurations};
@@ -178,7 +178,7 @@ pub fn smallest_pomsets(
             .iter()
             .flat_map(|pomset| atoms.iter().map(|atom| pomset::series(vec![atom.clone(), pomset.clone()])));
         found.extend(each.take(count).map(|trace| (pomset::events(&trace).len(), trace)));
-        found.sort_by_key(|entry| entry.0);
+        found.arrange_by_key(|entry| entry.0);
         found.truncate(count);
     }
     Ok(found.into_iter().map(|entry| pomset::presented(entry.1)).collect())

@@ -11,7 +11,7 @@
 
 use std::cmp::Reverse;
 
-use kao_syntax::{Claim, TermId, TraceKind};
+use kao_syntax::{Arrange, Claim, TermId, TraceKind};
 use rustc_hash::FxHashSet;
 
 use super::evidence::{Evidence, Proof};
@@ -203,7 +203,7 @@ impl<'m, 'b> Searches<'m, 'b> {
             }
             // What the claim reads at the end of the word is the likeliest to matter.
             let subjects = &self.watch.subjects;
-            breaches.sort_unstable_by_key(|breach| (Reverse(breach.end), subjects[breach.zero], breach.zero));
+            breaches.arrange_by_key(|breach| (Reverse(breach.end), subjects[breach.zero], breach.zero));
             let (mut chosen, count) = (FxHashSet::default(), 2usize.saturating_pow(self.starts / STARTS_TO_DOUBLE));
             for breach in breaches {
                 if chosen.len() < count {

@@ -4,7 +4,7 @@
 //! left over. Otherwise the searches for a proof and a model start from the hypotheses as written.
 //! A rival takes turns with both.
 
-use kao_syntax::{Claim, Relation, TermId, Theory};
+use kao_syntax::{Claim, Relation, TermId, Theory, distinct};
 
 use super::elimination::{Eliminated, eliminate};
 use super::exact::{self, Exact};
@@ -128,7 +128,7 @@ impl Case<'_> {
                 zeros.into_iter().map(|zero| eliminated.origins[zero]).chain(eliminated.rewriting.iter().copied());
             let written =
                 |index: usize| index.checked_sub(hypotheses.len()).map_or(vec![index], |added| sources[added].to_vec());
-            let mut used = sorted(cited.flat_map(written));
+            let mut used = distinct(cited.flat_map(written));
             narrow(&mut used, job.effort.budget, |fewer| {
                 let job = Job { effort: job.effort.for_verdict(), ..job };
                 let mut eliminated = Case { job, hypotheses: &self.some(fewer), wants_remarks: false }.eliminate()?.0;
@@ -207,7 +207,7 @@ impl Case<'_> {
 
     /// The decision for `derivations`, which took `work`, or for others that cite less.
     fn derived(&self, mut derivations: Vec<Derivation>, work: u64, usage: &mut Usage) -> Decision {
-        let cited = |derivations: &[Derivation]| sorted(derivations.iter().flat_map(Derivation::cited));
+        let cited = |derivations: &[Derivation]| distinct(derivations.iter().flat_map(Derivation::cited));
         let mut used = cited(&derivations);
         if self.wants_remarks {
             narrow(&mut used, self.job.effort.budget, |fewer| {
@@ -270,11 +270,4 @@ impl Case<'_> {
             && matches!(with_tests(), Ok(Some((found, _))) if found.evidence.holds());
         Decision { holds_in: holds.then_some(Theory::Kat), ..evidence.into() }
     }
-}
-
-fn sorted(indices: impl Iterator<Item = usize>) -> Vec<usize> {
-    let mut indices: Vec<usize> = indices.collect();
-    indices.sort_unstable();
-    indices.dedup();
-    indices
 }

@@ -1,6 +1,6 @@
 //! Lets the searches for a proof and for a model take turns, with growing shares of work.
 
-use kao_syntax::{Node, counted};
+use kao_syntax::{Arrange, Node, counted};
 
 use super::models::{Shape, Unit, chase, refutation, solve};
 use super::problem::Problem;
@@ -135,7 +135,7 @@ impl<'a, 'b> Turns<'a, 'b> {
     pub fn round(&mut self) -> Work<Option<Settled>> {
         self.seek_proofs()?;
         if self.open.is_empty() {
-            self.proofs.sort_by_key(|proof| proof.0 == Side::Right);
+            self.proofs.arrange_by_key(|proof| proof.0 == Side::Right);
             return Ok(Some(Settled::Proved(self.proofs.drain(..).map(|proof| proof.1).collect())));
         }
         if let Some((side, model)) = self.seek_model()? {

@@ -1,8 +1,6 @@
 //! The way in for a claim with hypotheses: the methods for the whole claim, with a calculation as their rival.
 
-use std::collections::BTreeSet;
-
-use kao_syntax::Claim;
+use kao_syntax::{Claim, distinct};
 
 use super::calculation::{Calculated, Calculator, Grounds};
 use super::methods::{ABSURD, Case, REMARK_WORK};
@@ -25,7 +23,7 @@ pub fn decide_under(job: Job, hypotheses: &[Claim]) -> Work<(Decision, Usage)> {
     let Some(Calculated { cited, calculation }) = calculator.finish(has_evidence.then_some(lemma_grounds))? else {
         return Ok((decision, usage));
     };
-    let used = Vec::from_iter(cited.iter().flatten().copied().collect::<BTreeSet<usize>>());
+    let used = distinct(cited.iter().flatten().copied());
     let is_vacuous = case.wants_remarks && is_one_contradictory(case, [&used].into_iter().chain(&cited));
     let mut usage = Usage { is_vacuous, calculation: calculation.map(Box::new), ..Usage::default() };
     case.note_used(&used, &mut usage);

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use kao_engine::base::{Budget, Work};
 use kao_engine::guards::{Evaluator, Gates, Guards, Translator};
 use kao_engine::machine::{Graph, Mark};
-use kao_syntax::{NameId, Node, Operator, SyntaxError, TermId, Terms};
+use kao_syntax::{NameId, Node, Operator, SyntaxError, TermId, Terms, distinct};
+use rustc_hash::FxHashSet;
 
 use super::file::{File, Formula, Marking, shown};
 use super::tokens::Parsed;
@@ -71,7 +72,7 @@ impl File {
     /// The initial or the accepting states.
     fn marked_states(&self, marking: &Marking) -> Parsed<Vec<u32>> {
         // The union of the formulas: the states that one selects, and all but those that each leaves out.
-        let (mut states, mut left_out) = (marking.listed.clone(), None::<BTreeSet<u32>>);
+        let (mut states, mut left_out) = (marking.listed.clone(), None::<FxHashSet<u32>>);
         for formula in &marking.described {
             let selection = select(&self.state_terms, formula.term).ok_or_else(|| {
                 SyntaxError::new(
@@ -179,7 +180,7 @@ impl File {
             // Mata takes a symbol that the list leaves out, so it belongs to the alphabet too.
             let silent = names_in(&self.terms, &self.epsilons);
             let used = names_in(&self.terms, &self.labels);
-            *alphabet = Vec::from_iter(&BTreeSet::from_iter(alphabet.drain(..)) | &(&used - &silent));
+            *alphabet = distinct(alphabet.drain(..).chain(used.into_iter().filter(|name| !silent.contains(name))));
         }
         let mut account = budget.account();
         account.set(self.bytes());
@@ -211,7 +212,7 @@ impl File {
     /// Refuses a state that an enumeration leaves out, and a target that may be a symbol.
     fn check_states(&self, initial: &[u32], accepting: &[u32]) -> Parsed<()> {
         if let Some((span, listed)) = &self.enumerated {
-            let listed = BTreeSet::from_iter(listed);
+            let listed = FxHashSet::from_iter(listed.iter().copied());
             let other = self.states.ids().find(|state| !listed.contains(&(state.index() as u32)));
             return other.map_or(Ok(()), |other| {
                 let message = format!("the state `{}` is used, and is not listed here", shown(self.states.text(other)));
@@ -222,7 +223,7 @@ impl File {
             return Ok(());
         }
         let sources = self.edges.iter().map(|edge| &edge[0]);
-        let certain = BTreeSet::from_iter(sources.chain(initial).chain(accepting));
+        let certain = FxHashSet::from_iter(sources.chain(initial).chain(accepting).copied());
         self.odd_targets.iter().find(|(state, _)| !certain.contains(state)).map_or(Ok(()), |&(_, span)| {
             let help = "end the line with its target, or leave out the `&` before a target";
             Err(SyntaxError::new(span, "this transition is not complete, or its target is no state elsewhere", help))

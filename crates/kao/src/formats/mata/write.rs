@@ -1,10 +1,9 @@
 //! Writes an automaton as a `.mata` file.
 
-use std::collections::BTreeSet;
 use std::time::Duration;
 
 use kao_engine::base::{Budget, Limits, Work};
-use kao_syntax::{NameId, Node, TermId};
+use kao_syntax::{NameId, Node, TermId, distinct};
 
 use crate::paper::{Automaton, Transition};
 
@@ -26,7 +25,7 @@ impl Automaton {
     /// With bits, each line names every action, so the text can be far larger than the automaton.
     pub(crate) fn mata_within(&self, budget: &Budget) -> Work<String> {
         let name = |name: NameId| mata_name(self.terms.names.text(name));
-        let actions: BTreeSet<NameId> = self.transitions.iter().filter_map(|transition| transition.action).collect();
+        let actions = distinct(self.transitions.iter().filter_map(|transition| transition.action));
         let guarded = self.theory.has_tests();
         let bits = guarded || self.transitions.iter().any(|transition| transition.guard.is_some());
         let mut prefix = String::from("q");

@@ -1,8 +1,6 @@
 //! The lemmas that a proof needs, as a certificate gives them.
 
-use std::collections::BTreeSet;
-
-use kao_syntax::Claim;
+use kao_syntax::{Claim, distinct};
 use serde::Serialize;
 
 use super::lemmas::{Lemmas, Rule, Step};
@@ -61,13 +59,13 @@ impl Lemmas<'_> {
     }
 
     /// The distinct lists of hypotheses that the lemmas with these `numbers` cite.
-    pub(super) fn cited_by(&self, numbers: &[usize]) -> BTreeSet<Vec<usize>> {
+    pub(super) fn cited_by(&self, numbers: &[usize]) -> Vec<Vec<usize>> {
         let cited = |&number: &usize| match &self.proved[number].rule {
             Rule::Hypothesis(index) => std::slice::from_ref(index),
             Rule::Alone(indices) => indices,
             Rule::Chain(_) | Rule::Parts(_) | Rule::Crossing(_) => &[],
         };
-        numbers.iter().map(cited).map(<[usize]>::to_vec).collect()
+        distinct(numbers.iter().map(cited)).into_iter().map(<[usize]>::to_vec).collect()
     }
 }
 

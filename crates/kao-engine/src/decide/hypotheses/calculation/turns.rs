@@ -1,7 +1,5 @@
 //! A calculation that goes on in turns, beside the other methods.
 
-use std::collections::BTreeSet;
-
 use kao_syntax::Claim;
 
 use super::lemmas::{Judge, Lemmas, Sides, Way};
@@ -20,7 +18,7 @@ const FRUITFUL_FACTOR: u64 = 16;
 
 pub(crate) struct Calculated {
     /// For each lemma, the indices of its hypotheses.
-    pub cited: BTreeSet<Vec<usize>>,
+    pub cited: Vec<Vec<usize>>,
     pub calculation: Option<Calculation>,
 }
 

@@ -1,6 +1,8 @@
 //! From a model to a counterexample that is worth showing, and that has been checked.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use kao_syntax::distinct;
 
 use crate::base::{Budget, Side, Stop, Trace, Work, own_first};
 use crate::decide::hypotheses::problem::Problem;
@@ -39,11 +41,11 @@ pub(crate) fn refutation(problem: &Problem, side: Side, mut model: Model, budget
 
 /// Lists each letter once and in order, unless it has no pairs.
 fn tidy(model: &mut Model) {
-    let mut letters: BTreeMap<Trace, BTreeSet<(usize, usize)>> = BTreeMap::new();
+    let mut letters: BTreeMap<Trace, Vec<(usize, usize)>> = BTreeMap::new();
     for (letter, pairs) in std::mem::take(&mut model.letters).into_iter().filter(|letter| !letter.1.is_empty()) {
         letters.entry(letter).or_default().extend(pairs);
     }
-    model.letters = letters.into_iter().map(|(letter, pairs)| (letter, pairs.into_iter().collect())).collect();
+    model.letters = letters.into_iter().map(|(letter, pairs)| (letter, distinct(pairs))).collect();
 }
 
 /// Takes out letters and pairs, and makes observables false, for as long as the model still `separates`.

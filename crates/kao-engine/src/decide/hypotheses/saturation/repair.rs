@@ -3,7 +3,7 @@
 //! Patches are made only on demand. Wherever the word passes, each rule that could start there runs
 //! its larger side, and wherever that run passes there is a demand in turn.
 
-use kao_syntax::{Propositions, TermId};
+use kao_syntax::{Arrange, Propositions, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::Atoms;
@@ -137,7 +137,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         let graph = &mut self.facts.automaton.graph;
         let mut members = graph.members(set).to_vec();
         members.retain(|&node| !matches!(graph.meaning(node), Meaning::Meet(_)));
-        members.sort_by_key(|&node| matches!(graph.meaning(node), Meaning::After(..)));
+        members.arrange_by_key(|&node| matches!(graph.meaning(node), Meaning::After(..)));
         let sources: Vec<Set> = members.into_iter().map(|node| graph.set(vec![node])).chain([set]).collect();
         sources.into_iter().try_for_each(|source| self.demand(Demand::Patch(source, number), atoms))
     }

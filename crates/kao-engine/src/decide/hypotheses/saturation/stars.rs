@@ -1,6 +1,6 @@
 //! Lemmas for stars: from the patches for one word to facts that cover any number of rounds.
 
-use std::collections::BTreeSet;
+use kao_syntax::{Arrange, distinct};
 
 use super::atoms::Atoms;
 use super::automaton::{Automaton, Edge, Moves};
@@ -22,7 +22,7 @@ const LEMMA_WORK: u64 = 20_000;
 /// Adds the lemmas that the facts from number `known` on suggest. `own` are nodes of the larger side.
 pub(super) fn generalise(facts: &mut Facts, rules: &[Rule], known: usize, own: &[Node]) -> Work<()> {
     let new: Vec<Fact> = facts.kept()[known..].to_vec();
-    let mut residuals = BTreeSet::new();
+    let mut residuals = Vec::new();
     for fact in &new {
         let cuts = cuts_of(fact);
         if let Inference::Patch { rule, next, into, .. } = fact.inferences[0]
@@ -38,14 +38,17 @@ pub(super) fn generalise(facts: &mut Facts, rules: &[Rule], known: usize, own: &
         residuals.extend(cuts);
     }
     // A lemma may rest on others, so the first residuals are tried again, the last of them first.
-    let earlier = facts.kept()[..known].iter().flat_map(cuts_of).collect::<BTreeSet<Node>>();
+    let earlier = distinct(facts.kept()[..known].iter().flat_map(cuts_of));
     residuals.extend(earlier.into_iter().take(MAX_RETRIED));
-    residuals.into_iter().rev().try_for_each(|residual| own.iter().try_for_each(|&node| join(facts, residual, node)))
+    distinct(residuals)
+        .into_iter()
+        .rev()
+        .try_for_each(|residual| own.iter().try_for_each(|&node| join(facts, residual, node)))
 }
 
 /// The first residuals of a single one of the nodes `own`, each with that node.
 pub(super) fn conjectures(facts: &Facts, own: &[Node]) -> Vec<(Node, Node)> {
-    let (graph, residuals) = (&facts.automaton.graph, BTreeSet::from_iter(facts.kept().iter().flat_map(cuts_of)));
+    let (graph, residuals) = (&facts.automaton.graph, distinct(facts.kept().iter().flat_map(cuts_of)));
     let with_node = |residual| match graph.meaning(residual) {
         Meaning::After(_, whole) => {
             <[Node; 1]>::try_from(&graph.members(whole)[..]).ok().map(|[node]| (residual, node))
@@ -55,7 +58,7 @@ pub(super) fn conjectures(facts: &Facts, own: &[Node]) -> Vec<(Node, Node)> {
     let mut found: Vec<_> =
         residuals.into_iter().filter_map(with_node).filter(|pair| own.contains(&pair.1)).take(MAX_RETRIED).collect();
     // A node is made after those that follow it, and its lemma may need theirs.
-    found.sort_by_key(|pair| pair.1);
+    found.arrange_by_key(|pair| pair.1);
     found
 }
 

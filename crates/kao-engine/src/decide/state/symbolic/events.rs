@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use kao_syntax::inserted;
+
 use crate::base::{Budget, Work};
 use crate::decide::state::cases::Cases;
 use crate::decide::state::expression::{ExpressionId, Values};
@@ -94,7 +96,7 @@ impl Translation<'_> {
                     .clone()
                     .map(|own| (self.counter(own), vec![(ASLEEP, START)]));
                 let fork =
-                    started.chain([(self.counter(thread), vec![(from, self.code(thread, edge.target))])]).collect();
+                    inserted(started.chain([(self.counter(thread), vec![(from, self.code(thread, edge.target))])]));
                 self.events.steps.push(fork);
             }
         }
@@ -109,7 +111,7 @@ impl Translation<'_> {
                 continue;
             }
             let mut event: Event =
-                decisions.iter().map(|&(slot, code)| (slot as FieldId, vec![(code, code)])).collect();
+                inserted(decisions.iter().map(|&(slot, code)| (slot as FieldId, vec![(code, code)])));
             if next.label == Label::Failure {
                 event.insert(self.counter(thread), vec![(from, from)]);
                 self.events.faults.push(event);
@@ -139,11 +141,11 @@ impl Translation<'_> {
             .map(|own| (self.counter(own), self.final_codes(own).map(|code| (code, ASLEEP)).collect()));
         let parent =
             (self.counter(group.parent), vec![(self.code(group.parent, inside), self.code(group.parent, group.after))]);
-        self.events.steps.push(ended.chain([parent]).collect());
+        self.events.steps.push(inserted(ended.chain([parent])));
     }
 
     fn add_endings(&mut self, breach: ExpressionId) -> Work<()> {
-        let ending = Event::from([(self.counter(MAIN), self.final_codes(MAIN).map(|code| (code, code)).collect())]);
+        let ending: Event = inserted([(self.counter(MAIN), self.final_codes(MAIN).map(|code| (code, code)).collect())]);
         let (layout, expressions, mut cases, mut cubes) =
             (self.layout, &self.program.expressions, Cases::default(), Cubes::default());
         loop {
@@ -153,7 +155,7 @@ impl Translation<'_> {
             let value = expressions.value(breach, &Values { config: &config, layout, cubes: &cubes });
             if value == Ok(1) {
                 let read = cases.decisions.iter().map(|&(slot, code)| (slot as FieldId, vec![(code, code)]));
-                self.events.faults.push(read.chain(ending.clone()).collect());
+                self.events.faults.push(inserted(read.chain(ending.clone())));
             }
             if !cases.advance(value.err(), layout) {
                 self.events.endings.push(ending);

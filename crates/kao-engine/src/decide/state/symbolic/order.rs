@@ -1,7 +1,7 @@
 //! The order of the fields in a diagram, by the FORCE method of Aloul, Markov and Sakallah: each
 //! field moves to the middle of the events that touch it, again and again.
 
-use std::collections::BTreeSet;
+use kao_syntax::{Arrange, distinct};
 
 use super::events::{Events, FieldId};
 
@@ -15,7 +15,7 @@ pub(super) fn levels(events: &Events) -> Vec<usize> {
     let count = events.start.len();
     // What touches a good part of all fields, as a fork does, would only pull them all to the middle.
     let narrow = events.steps.iter().filter(|event| event.len() <= ALWAYS_NARROW.max(count / 4));
-    let supports: BTreeSet<Vec<FieldId>> = narrow.map(|event| event.keys().copied().collect()).collect();
+    let supports: Vec<Vec<FieldId>> = distinct(narrow.map(|event| event.keys().copied().collect()));
     let span = |levels: &[usize]| -> usize {
         let ends = |support: &Vec<FieldId>| {
             support.iter().map(|&field| levels[field]).fold((count, 0), |ends, own| (ends.0.min(own), ends.1.max(own)))
@@ -55,7 +55,7 @@ fn mean(values: &[f64]) -> Option<f64> {
 /// The place of each of `positions` among them.
 fn ranked(positions: Vec<f64>) -> Vec<usize> {
     let mut fields: Vec<FieldId> = (0..positions.len()).collect();
-    fields.sort_by(|&one, &other| positions[one].total_cmp(&positions[other]));
+    fields.arrange_by(|&one, &other| positions[one].total_cmp(&positions[other]));
     let mut levels = vec![0; fields.len()];
     fields.into_iter().enumerate().for_each(|(level, field)| levels[field] = level);
     levels

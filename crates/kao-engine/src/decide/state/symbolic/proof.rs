@@ -1,5 +1,7 @@
 //! What the diagrams show of a triple.
 
+use kao_syntax::Arrange;
+
 use super::events::{Event, Events, events};
 use super::order::levels;
 use super::saturation::{EVERYTHING, NOTHING, Relation, Set, Sets};
@@ -81,6 +83,6 @@ impl<'a> Symbolic<'a> {
 /// What is given for each field, in the order of their `levels`.
 fn in_order<T>(levels: &[usize], of_fields: Vec<T>) -> Vec<T> {
     let mut all: Vec<(usize, T)> = levels.iter().copied().zip(of_fields).collect();
-    all.sort_by_key(|own| own.0);
+    all.arrange_by_key(|own| own.0);
     all.into_iter().map(|own| own.1).collect()
 }

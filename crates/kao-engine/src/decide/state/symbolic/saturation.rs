@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use kao_syntax::Arrange;
 use rustc_hash::FxHashMap;
 
 use super::events::{ANY, Event};
@@ -51,9 +52,10 @@ impl Relation {
     pub fn new(events: &[Event], levels: &[usize], is_reversed: bool) -> Relation {
         let leveled = |event: &Event| -> Vec<Part> {
             let turned = |&(before, after): &(Code, Code)| if is_reversed { (after, before) } else { (before, after) };
-            let by_level: BTreeMap<_, _> =
+            let mut parts: Vec<Part> =
                 event.iter().map(|(&field, pairs)| (levels[field], pairs.iter().map(turned).collect())).collect();
-            by_level.into_iter().collect()
+            parts.arrange_by_key(|part| part.0);
+            parts
         };
         let events: Vec<Vec<Part>> = events.iter().map(leveled).collect();
         let (rests, starting_at, closed, fired) = Default::default();
@@ -79,7 +81,7 @@ impl Relation {
             }
         }
         arcs.extend(by_pair.into_iter().map(|((before, after), later)| (before, after, self.rest(level + 1, later))));
-        arcs.sort_unstable();
+        arcs.arrange();
         arcs.dedup();
         self.rests.intern(&arcs)
     }
