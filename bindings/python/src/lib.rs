@@ -66,4 +66,8 @@ mod _kao {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Whether a panic raises an exception, which depends on how the module was built.
+    #[pymodule_export]
+    const UNWINDS: bool = cfg!(panic = "unwind");
 }

@@ -167,3 +167,7 @@ def test_hypotheses_are_named_and_a_model_is_drawn() -> None:
     assert found.model.svg() == found._repr_svg_() != found.trace.svg()
     assert "<svg" in (found.model.svg() or "")
     assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_a_panic_would_not_end_the_interpreter():
+    assert kao._kao.UNWINDS

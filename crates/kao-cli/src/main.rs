@@ -37,6 +37,7 @@ static HEAP: memory::Heap = memory::Heap;
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let output = Output::new(arguments.json);
+    output.end_at_panic();
     let status = match &arguments.command {
         Command::Check(check) => check::run(check, &output),
         Command::Compare(compare) => compare::run(compare, &output),

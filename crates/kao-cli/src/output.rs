@@ -17,6 +17,9 @@ use crate::wrap::{Stream, fitted, width_of};
 /// What a shell reports for a program that a closed pipe has ended.
 const CLOSED_PIPE: i32 = 141;
 
+/// The status of a Rust program that has panicked.
+const PANIC: i32 = 101;
+
 /// Work that ends sooner than this shows no progress.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -56,6 +59,18 @@ impl Output {
         let (colour, colour_errors) = (wanted && io::stdout().is_terminal(), wanted && io::stderr().is_terminal());
         let sink = Sink(Arc::new(Mutex::new(BufWriter::new(io::stdout()))));
         Output { sink, json, width: width_of(Stream::Output), colour, colour_errors, progress: OnceLock::new() }
+    }
+
+    /// Has a panic on any thread write the results that wait, and end the program. A release build does
+    /// not unwind, so it would lose those and end by a signal.
+    pub fn end_at_panic(&self) {
+        let (sink, report) = (Arc::downgrade(&self.sink.0), std::panic::take_hook());
+        std::panic::set_hook(Box::new(move |panic| {
+            // The thread that panics may hold the lock.
+            _ = sink.upgrade().map(|sink| sink.try_lock().map(|mut sink| sink.flush()).is_ok());
+            report(panic);
+            std::process::exit(PANIC);
+        }));
     }
 
     pub fn paint(&self, style: Style, text: impl Display) -> String {
@@ -196,4 +211,29 @@ pub fn json_line(value: &impl Serialize) -> String {
         line = line.chars().map(escape).collect();
     }
     line + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::Output;
+
+    /// The test runs itself again, in a process that it can let end.
+    #[test]
+    fn a_panic_on_any_thread_ends_the_program_after_the_results_so_far() {
+        const IS_CHILD: &str = "KAO_TEST_PANIC";
+        if std::env::var_os(IS_CHILD).is_some() {
+            let output = Output::new(false);
+            output.end_at_panic();
+            output.print_soon("a result that waits\n");
+            _ = std::thread::spawn(|| panic!("the cause")).join();
+            return;
+        }
+        let mut child = Command::new(std::env::current_exe().unwrap());
+        let ended = child.args(["a_panic_on_any_thread", "--nocapture"]).env(IS_CHILD, "1").output().unwrap();
+        assert_eq!(ended.status.code(), Some(101));
+        assert!(String::from_utf8_lossy(&ended.stdout).ends_with("a result that waits\n"));
+        assert!(String::from_utf8_lossy(&ended.stderr).contains("the cause"));
+    }
 }

@@ -17,9 +17,17 @@ const SIZES: usize = 64;
 /// The most blocks of one size that a thread keeps. With all sizes, that is a megabyte.
 const MOST_KEPT: usize = 32;
 
+/// The first block, and the number of blocks. A block starts with the address of the next.
+type List = Cell<(*mut u8, usize)>;
+
 thread_local! {
-    /// For each size, the first block and the number of blocks. A block starts with the address of the next.
-    static LISTS: [Cell<(*mut u8, usize)>; SIZES] = const { [const { Cell::new((std::ptr::null_mut(), 0)) }; SIZES] };
+    static LISTS: [List; SIZES] = const { [const { Cell::new((std::ptr::null_mut(), 0)) }; SIZES] };
+}
+
+/// As `LISTS.with`, which is a call unless it happens to be compiled in the same unit.
+#[inline]
+fn with_lists<T: Default>(work: impl FnOnce(&[List; SIZES]) -> T) -> T {
+    LISTS.try_with(work).unwrap_or_default()
 }
 
 #[inline]
@@ -45,7 +53,7 @@ pub fn widened(layout: Layout) -> Layout {
 #[inline]
 pub fn take(layout: Layout) -> Option<*mut u8> {
     let index = size_index(layout)?;
-    LISTS.with(|lists| {
+    with_lists(|lists| {
         let (block, count) = lists[index].get();
         let left = count.checked_sub(1)?;
         // SAFETY: `keep` wrote the address there, and nothing has had the block since.
@@ -62,7 +70,7 @@ pub fn take(layout: Layout) -> Option<*mut u8> {
 #[inline]
 pub unsafe fn keep(block: *mut u8, layout: Layout) -> bool {
     let Some(index) = size_index(layout) else { return false };
-    LISTS.with(|lists| {
+    with_lists(|lists| {
         let (next, count) = lists[index].get();
         if count < MOST_KEPT {
             // SAFETY: the least block has room for an address, and is aligned for one.

@@ -3,6 +3,7 @@ from os import PathLike
 from typing import Any, Literal, NoReturn, TypeAlias, final
 
 VERSION: str
+UNWINDS: bool
 
 _Names: TypeAlias = str | Iterable[str | Term]
 _Operand: TypeAlias = Term | Literal[0, 1]
