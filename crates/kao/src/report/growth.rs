@@ -27,7 +27,7 @@ pub(super) fn lines(outcome: &Outcome) -> Vec<Line> {
         ),
         (Growth::Threads, _) => (
             "the combinations of positions that the threads can be in",
-            "use fewer threads, give each its own names, or check one thread at a time: refinement carries over `||`",
+            "use fewer threads, or check one thread at a time: refinement carries over `||`",
         ),
         (Growth::States, Some(_)) => (
             "the states, or the sets of them that a side can be in",

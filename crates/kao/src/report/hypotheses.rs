@@ -74,11 +74,19 @@ fn on_unknown(outcome: &Outcome, is_the_reason: bool) -> Vec<Line> {
     lines.extend(
         unused.first().map(|_| Line::new(Tone::Faint, format!("there is no exact method for {}", named(unused)))),
     );
-    let undeclared = outcome.claim.iter().filter(|_| !outcome.unused_hypotheses().is_empty()).map(|claim| &claim.sides);
-    if undeclared.into_iter().any(|sides| !Undeclared::among(&sides.source, &sides.roots).actions().is_empty()) {
+    if !outcome.unused_hypotheses().is_empty() && may_lack_a_declaration(outcome) {
         lines.push(Line::plain("if an undeclared name in a hypothesis is a condition, declare that with `obs`"));
     }
     lines
+}
+
+/// Whether a hypothesis has an action that may be meant as a condition. Whoever declares one condition knows how.
+fn may_lack_a_declaration(outcome: &Outcome) -> bool {
+    outcome.claim.as_ref().filter(|_| outcome.theory().has_propositions()).is_some_and(|claim| {
+        let (source, roots) = (&claim.sides.source, &claim.sides.roots);
+        let declares_none = Undeclared::among(source, roots).observables().len() == claim.observables().len();
+        declares_none && !Undeclared::among(source, &roots[2..]).actions().is_empty()
+    })
 }
 
 /// The lines on a counterexample whose trace, `shown`, is one because of a model or a closed language.

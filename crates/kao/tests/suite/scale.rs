@@ -120,6 +120,25 @@ fn a_claim_at_its_limit_says_what_grew() {
     }
 }
 
+#[test]
+fn the_advice_to_declare_a_condition_is_only_for_those_who_may_have_forgotten() {
+    let hard = "(a; b; c)*; (a + b)*; p = (a + b)*; (c; b; a)*; p \
+                given a; b; a = b; a; b, b; c; b = c; b; c, a; c = c; a; a, a; a; a = 1, c; c; c = b; b";
+    for (declared, theory, is_advised) in [
+        ("", Theory::Kat, true),
+        ("", Theory::Ka, false),
+        ("obs p", Theory::Kat, false),
+        ("act a, b, c", Theory::Kat, false),
+    ] {
+        let looks = AtomicUsize::new(0);
+        let checker = Checker::new().interrupt(move || looks.fetch_add(1, Ordering::Relaxed) > 20);
+        let outcome = checker.check(&format!("{declared} check {hard}").parse().unwrap(), theory).unwrap();
+        assert!(matches!(outcome.verdict(), Verdict::Unknown(_)) && !outcome.unused_hypotheses().is_empty());
+        let report = Report::new(&outcome).to_string();
+        assert_eq!(report.contains("declare that with `obs`"), is_advised, "{report}");
+    }
+}
+
 /// Eight independent conditionals, the same in the opposite order, and the hypotheses that make them so.
 fn reversal() -> [String; 3] {
     let ifs: Vec<String> = (0..8).map(|n| format!("if x{n} {{ a{n} }}")).collect();
