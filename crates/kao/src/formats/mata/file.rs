@@ -49,6 +49,8 @@ pub(super) struct File {
     pub has_numbers: bool,
     /// Words in `%Initial` and `%Final` that look like slips, unless they are states of transitions.
     pub odd_states: Vec<Span>,
+    /// The `%Initial` and `%Final` keys whose rest may be a state that lacks its space.
+    pub odd_keys: Vec<Span>,
     /// Targets after `&` that could as well be symbols, unless the file uses them as states.
     pub odd_targets: Vec<(u32, Span)>,
     /// The keys that mean nothing here, each with the first of its values.
@@ -57,7 +59,7 @@ pub(super) struct File {
 
 impl File {
     pub fn bytes(&self) -> usize {
-        let notes = self.odd_states.len() + self.odd_targets.len() + self.own_keys.len();
+        let notes = self.odd_states.len() + self.odd_keys.len() + self.odd_targets.len() + self.own_keys.len();
         self.edges.len() * EDGE_BYTES
             + self.states.bytes()
             + self.nodes.bytes()

@@ -8,12 +8,15 @@ use super::tokens::{self, Kind, Parsed, Token};
 /// The keys that decide the language. A key that is nearly one of these is a slip, not a remark.
 const DECISIVE: [&str; 3] = ["Initial", "Final", "Epsilon"];
 
+/// What other formats put around or after the names in a list.
+const PUNCTUATION: [char; 9] = [',', ';', ':', '=', '/', '{', '}', '[', ']'];
+
 impl File {
     pub fn key(&mut self, text: &str, key: Span, values: &[Token]) -> Parsed<()> {
         match &text[key.start + 1..key.end] {
             // Mata goes by how these two start, so `%FinalStates` is `%Final`.
-            name if name.starts_with("Initial") => self.mark(false, values)?,
-            name if name.starts_with("Final") => self.mark(true, values)?,
+            name if name.starts_with("Initial") => self.mark(text, key, false, values)?,
+            name if name.starts_with("Final") => self.mark(text, key, true, values)?,
             "Epsilon" => self.epsilon(text, values)?,
             "States-enum" => {
                 let states = values.iter().map(|value| self.state(value)).collect::<Parsed<Vec<_>>>()?;
@@ -46,8 +49,12 @@ impl File {
     }
 
     /// A line of initial or of accepting states.
-    fn mark(&mut self, is_accepting: bool, values: &[Token]) -> Parsed<()> {
-        self.odd_states.extend(values.iter().filter(|value| odd_word(value).is_some()).map(|value| value.span));
+    fn mark(&mut self, text: &str, key: Span, is_accepting: bool, values: &[Token]) -> Parsed<()> {
+        let is_odd = |value: &&Token| {
+            odd_word(value).is_some() || value.bare_name().is_some_and(|name| name.contains(PUNCTUATION))
+        };
+        self.odd_states.extend(values.iter().filter(is_odd).map(|value| value.span));
+        self.odd_keys.extend((values.is_empty() || text[key.start..key.end].contains(PUNCTUATION)).then_some(key));
         let (mut listed, mut described) = (Vec::new(), None);
         match list(values) {
             Some(names) => listed = names.iter().map(|name| self.state(name)).collect::<Parsed<_>>()?,
@@ -74,16 +81,17 @@ impl File {
     /// Refuses the keys and values that would be read otherwise than they were meant.
     pub fn check_keys(&self, text: &str) -> Parsed<()> {
         let state_at = |span: Span| self.states.find(&text[span.start..span.end]);
-        if !self.odd_states.is_empty() {
-            let mut has_edges = vec![false; self.states.ids().len()];
-            self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).for_each(|state| has_edges[state as usize] = true);
-            for &span in self.odd_states.iter().filter(|&&span| state_at(span).is_none_or(|at| !has_edges[at.index()]))
-            {
-                let word = Token { kind: Kind::Name(text[span.start..span.end].into(), false), span };
-                odd_word(&word).map_or(Ok(()), |(what, help)| Err(unsupported(what, text, span, help)))?;
-            }
-        }
+        self.check_markings(text)?;
         let missing = [("Initial", &self.initial), ("Final", &self.accepting)].into_iter().find(|key| !key.1.is_given);
+        if let Some((name, _)) = missing.filter(|key| self.states.find(key.0).is_some())
+            && let Some((at, _)) = text
+                .match_indices(name)
+                .find(|found| text[..found.0].trim_end_matches([' ', '\t']).ends_with(['\n', '\r']))
+        {
+            let message = format!("this line is read as a transition, and the file has no `%{name}`");
+            let help = format!("write `%{name}` here, or add such a line with no state");
+            return Err(SyntaxError::new(Span::new(at, at + name.len()), message, help));
+        }
         match (missing, self.own_keys.iter().find(|(_, value)| state_at(*value).is_some())) {
             (Some((missing, _)), Some(&(key, _))) => Err(SyntaxError::new(
                 key,
@@ -92,6 +100,30 @@ impl File {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// Refuses an `%Initial` or `%Final` line in which a state of the transitions is stuck to something else.
+    fn check_markings(&self, text: &str) -> Parsed<()> {
+        let rest = |key: Span| text[key.start + 1..key.end].trim_start_matches("Initial").trim_start_matches("Final");
+        if self.odd_states.is_empty() && self.odd_keys.is_empty() {
+            return Ok(());
+        }
+        let mut has_edges = vec![false; self.states.ids().len()];
+        self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).for_each(|state| has_edges[state as usize] = true);
+        let is_state = |name: &str| self.states.find(name).is_some_and(|state| has_edges[state.index()]);
+        let hides_a_state = |word: &str| word.split(PUNCTUATION).any(is_state);
+        if let Some(&key) = self.odd_keys.iter().find(|&&key| hides_a_state(rest(key))) {
+            return Err(unsupported("the key", text, key, "put a space, and nothing else, before its first state"));
+        }
+        for (span, name) in self.odd_states.iter().map(|&span| (span, &text[span.start..span.end])) {
+            let punctuation = ("the punctuation in", "separate names with spaces alone, or quote this one");
+            let slip = odd_word(&Token { kind: Kind::Name(name.into(), false), span });
+            if let Some((what, help)) = slip.or(hides_a_state(name).then_some(punctuation)).filter(|_| !is_state(name))
+            {
+                return Err(unsupported(what, text, span, help));
+            }
+        }
+        Ok(())
     }
 }
 
