@@ -171,3 +171,11 @@ def test_hypotheses_are_named_and_a_model_is_drawn() -> None:
 
 def test_a_panic_would_not_end_the_interpreter():
     assert kao._kao.UNWINDS
+
+
+def test_comparisons_and_bisimulations_warn_as_checks_do():
+    assert "binary strings" in kao.compare("(0+1)*1", "1(0+1)*", "ka")["ka"].warnings[0]
+    found = kao.bisimulation("while true { a } = while true { b }")
+    assert "a loop never exits" in found.warnings[0]
+    assert "the claim holds" in found._repr_html_()
+    assert "a loop never exits" in found._repr_html_()

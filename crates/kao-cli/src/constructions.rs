@@ -142,7 +142,8 @@ pub fn derive(subject: &Subject, output: &Output) -> Result<Status, Failure> {
 }
 
 fn bisimulation(subject: &Subject, document: &Document, output: &Output) -> Result<Status, Failure> {
-    output.remark(&render::lines(output, &notes(&document.undeclared())));
+    // Each sheet has its own warnings.
+    output.remark(&render::lines(output, notes(&document.undeclared()).get(..1).unwrap_or_default()));
     let mut status = Status::Expected;
     for statement in document.statements() {
         let found = subject.limits.checker().bisimulation(&statement.claim(), statement.theory())?;

@@ -102,6 +102,8 @@ pub struct Document {
     pub undeclared: Vec<(NameId, bool)>,
     /// The undeclared names that were probably meant as syntax, each with its warning.
     pub warnings: Vec<(NameId, Warning)>,
+    /// For terms on their own: what a statement would have as its [`warnings`](Statement::warnings).
+    pub term_warnings: Vec<Warning>,
     /// The first `theory` or `refute`, which say more than what is claimed.
     pub directive: Option<Span>,
     /// Whether the text has a `var` or a `shared`.

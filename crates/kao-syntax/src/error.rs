@@ -99,12 +99,13 @@ impl SyntaxError {
 
     /// A sequence or `1` as a proposition, in a theory without tests.
     pub fn no_tests(span: Span, theory: Theory) -> Box<Self> {
-        Self::new(
-            span,
-            format!("a sequence or `1` is not a proposition in theory {theory}"),
+        let help = if theory.has_propositions() {
             "write `p & q` for one look at both, and `true` for `1`. Only in kat and ckat are \
-             they the same: elsewhere `p; q` looks twice, and the state may change in between",
-        )
+             they the same: elsewhere `p; q` looks twice, and the state may change in between"
+        } else {
+            "a choice is written `a + b`, and the letters of binary strings `\"0\"` and `\"1\"`"
+        };
+        Self::new(span, format!("a sequence or `1` is not a proposition in theory {theory}"), help)
     }
 
     /// A variable or one of their statements, in a theory without them.

@@ -11,6 +11,9 @@ use crate::formats::Nfa;
 use crate::model::{Claim, Comparison, Error, Outcome, Term, Trace};
 use crate::paper::{self, Automaton, Bisimulation, Derivation, Form, Labels, LinearSystem, MissingContraction, Traces};
 
+/// The warnings on a bisimulation come from the engine, which is far quicker and gets this part of the time.
+const WARNINGS_SHARE: u32 = 16;
+
 /// Decides claims under limits. One checker can serve many threads.
 ///
 /// ```
@@ -222,7 +225,9 @@ impl Checker {
     /// # Ok::<(), kao::Error>(())
     /// ```
     pub fn bisimulation(&self, claim: &Claim, theory: Theory) -> Result<Bisimulation, Error> {
-        paper::bisimulation(&self.settings, claim, theory)
+        let found = paper::bisimulation(&self.settings, claim, theory)?;
+        let outcome = self.clone().timeout(self.settings.limits.timeout / WARNINGS_SHARE).check(claim, theory);
+        Ok(Bisimulation { warnings: outcome.map_or(Vec::new(), |outcome| outcome.warnings()), ..found })
     }
 
     /// The `count` traces of `term` with the fewest events, or all if it has fewer. Atoms are over the

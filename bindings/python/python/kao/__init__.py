@@ -223,7 +223,8 @@ def bisimulation(
 ) -> Bisimulation:
     """Decides `claim` as the paper does by hand, and keeps every step."""
     fields, text = Session(theory, obs, timeout, memory).bisimulation(claim)
-    return Bisimulation(**json.loads(fields), text=text)
+    found = json.loads(fields)
+    return Bisimulation(found["verdict"], found["theory"], found["steps"], text, tuple(found.get("warnings", ())))
 
 
 def derive(

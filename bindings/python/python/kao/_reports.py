@@ -82,6 +82,6 @@ def read_comparison(report: _Json) -> Comparison:
         report.get("reason"),
         report.get("cause"),
         _undeclared(report["undeclared"], report["undeclared"]["warnings"]),
-        tuple(report.get("warnings", ())),
+        (*report["undeclared"]["warnings"], *report.get("warnings", ())),
         "\n".join(_text(explanation["lines"])),
     )

@@ -305,6 +305,8 @@ class Bisimulation:
     steps: list[dict[str, Any]] = field(hash=False)
     text: str
     """What the command line prints."""
+    warnings: tuple[str, ...] = ()
+    """Why the verdict may not mean what it seems to."""
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
@@ -323,7 +325,8 @@ class Bisimulation:
             return [_html.text(index), _html.text(step["from"]), _html.code(step["letter"]), *sets, status]
 
         table = _html.table(["step", "from", "by", "left", "right", ""], range(len(self.steps)), row)
-        return _html.page(table, _html.text(self.text.splitlines()[-1], "strong"))
+        verdict, *warnings = self.text.splitlines()[-1 - len(self.warnings) :]
+        return _html.page(table, _html.text(verdict, "strong"), *(_html.text(line, "unsure") for line in warnings))
 
 
 @dataclass(frozen=True)

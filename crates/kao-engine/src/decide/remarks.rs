@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use kao_syntax::{Claim, Data, NameId, Node, Places, Relation, Spot, TermId, Terms};
+use kao_syntax::{Claim, Data, NameId, Node, Places, Relation, Spot, TermId, Terms, distinct};
 
 use super::hypotheses::decide_under;
 use super::job::{Inquiry, Job};
@@ -13,7 +13,7 @@ use super::pipeline::Pipeline;
 use super::question::{Question, Remark, Vacuity};
 use super::state::Finding;
 use super::variables::{Placed, decide_with_variables};
-use crate::base::{Side, Table, Work, own_first, smaller_sides};
+use crate::base::{Budget, Side, Table, Work, own_first, smaller_sides};
 
 /// The work of copying a term, and the most terms that are copied for the cause of a remark alone.
 const COPY_WORK: usize = 16;
@@ -70,9 +70,28 @@ impl<'a> Variation<'a> {
             let hypotheses = &self.claims[1..];
             return Ok((!hypotheses.is_empty() && self.is_empty(term, hypotheses)?).then_some(Vacuity::Hypotheses));
         }
-        let without_loops = self.terms.replace(&[term], |terms, term| is_while(terms, term).then_some(TermId::ONE))[0];
-        let is_a_loop = without_loops != term && !self.is_empty(without_loops, &[])?;
+        // What ends every run is the first statement that none gets past.
+        let statements = statements(&self.terms, term, self.job.effort.budget)?;
+        let (mut passed, mut stopped) = (0, statements.len());
+        while passed + 1 < stopped {
+            let middle = passed.midpoint(stopped);
+            let start = self.terms.sequence(&statements[..middle]);
+            *(if self.is_empty(start, &[])? { &mut stopped } else { &mut passed }) = middle;
+        }
+        let (before, last) = (self.terms.sequence(&statements[..passed]), statements[passed]);
+        let without_loops = self.terms.replace(&[last], |terms, term| is_while(terms, term).then_some(TermId::ONE))[0];
+        let start = self.terms.sequence(&[before, without_loops]);
+        let is_a_loop = without_loops != last && !self.is_empty(start, &[])?;
         Ok(Some(if is_a_loop { Vacuity::Loop } else { Vacuity::Conditions }))
+    }
+
+    /// The actions that the claim uses as programs: in a block, or between the conditions of a triple.
+    fn programs(&self, is_triple: bool) -> Vec<NameId> {
+        let (terms, Claim { left, right, .. }) = (&self.terms, self.claims[0]);
+        let mut programs = Vec::from_iter(terms.parts(left).get(1).copied().filter(|_| is_triple));
+        programs.extend(terms.subterms(&[left, right]).into_iter().filter_map(|term| blocks(terms, term)).flatten());
+        let action = |term| if let Node::Action(name) = terms.node(term) { Some(name) } else { None };
+        distinct(terms.subterms(&programs).into_iter().filter_map(action))
     }
 
     /// Whether the claim holds with the actions `names` as observables.
@@ -101,6 +120,30 @@ fn is_while(terms: &Terms, term: TermId) -> bool {
     let Node::Sequence(&[rounds, exit]) = terms.node(term) else { return false };
     let (Node::Star(round), Node::Not(condition)) = (terms.node(rounds), terms.node(exit)) else { return false };
     matches!(terms.node(round), Node::Sequence(&[first, _]) if first == condition)
+}
+
+/// `term` as terms in a row, of which each `while` is one.
+fn statements(terms: &Terms, term: TermId, budget: &Budget) -> Work<Vec<TermId>> {
+    let (mut found, mut pending) = (Vec::new(), vec![term]);
+    while let Some(term) = pending.pop() {
+        budget.spend(COPY_WORK)?;
+        match terms.node(term) {
+            Node::Sequence(parts) if !is_while(terms, term) => pending.extend(parts.iter().rev()),
+            _ => found.push(term),
+        }
+    }
+    Ok(found)
+}
+
+/// What `term` runs, if it is a `while` or an `if`.
+fn blocks(terms: &Terms, term: TermId) -> Option<&[TermId]> {
+    let condition = |branch| if let Node::Sequence(&[first, _]) = terms.node(branch) { first } else { branch };
+    match terms.node(term) {
+        Node::Choice(&[then, otherwise]) if terms.node(condition(otherwise)) == Node::Not(condition(then)) => {
+            Some(terms.parts(term))
+        }
+        _ => is_while(terms, term).then(|| terms.parts(term)),
+    }
 }
 
 /// Whether `root` has no run because of a `0` or a `false` that is written in it.
@@ -192,6 +235,8 @@ pub(super) fn on_undeclared(question: &Question) -> Option<Remark> {
             own.is_some_and(|own| undeclared.binary_search(&(own, false)).is_ok())
         };
         let mut names: Vec<NameId> = variation.terms.names.ids().filter(is_undeclared).collect();
+        let programs = variation.programs(question.is_triple);
+        names.retain(|name| programs.binary_search(name).is_err());
         // An observable for an action is an instance of the claim, so all of them are the best chance.
         if !(1..=MAX_UNDECLARED).contains(&names.len()) || !variation.holds_observing(&names)? {
             return Ok(None);

@@ -13,6 +13,9 @@ use crate::base::{Budget, Trace, Work, pomset};
 const VISIT_WORK: usize = 40;
 const PAST_WORK: usize = 20;
 
+/// The work for trying all orders of a pomset's events.
+const ORDERS_WORK: u64 = 500_000;
+
 /// The most parts of a condition that are looked at for its reasons.
 const MAX_LOOKED_AT: usize = 8 * MAX_REASONS;
 
@@ -43,6 +46,8 @@ pub enum Obstacle {
         instead: Vec<Step>,
         /// Whether it could end instead.
         can_end: bool,
+        /// Whether all orders of the events were tried, and not only the one from left to right.
+        in_any_order: bool,
     },
     /// It has all the events, but the second of these steps waits for the first, and the trace has
     /// them side by side.
@@ -52,16 +57,16 @@ pub enum Obstacle {
 /// The two runs that explain a counterexample.
 #[derive(Clone, Debug)]
 pub struct Story {
-    /// The run of the side that has the trace.
-    pub run: Vec<Step>,
+    /// The run of the side that has the trace. `None` if it has the trace only by way of hypotheses.
+    pub run: Option<Vec<Step>>,
     /// A run of the other side that gets as far as any.
     pub attempt: Vec<Step>,
     /// What ends that run.
     pub obstacle: Obstacle,
 }
 
-/// Tells why the side at `has` has `trace` and the side at `lacks` does not. `None` if the first
-/// has it only by way of hypotheses.
+/// Tells why the side at `has` has `trace` and the side at `lacks` does not, as they are
+/// written: no hypothesis is used.
 pub fn tell(
     terms: &Terms,
     places: &Places,
@@ -74,22 +79,59 @@ pub fn tell(
     let events = pomset::events(trace).into_iter().filter_map(event).collect();
     let control = Control::new(terms, places, budget);
     let mut teller = Teller { control, theory, events, truth: Truth::default(), visits: Vec::new() };
-    let Ok(end) = teller.explore(has, true)? else { return Ok(None) };
-    let run = teller.run_to(end);
-    let (attempt, obstacle) = match teller.explore(lacks, false)? {
-        Ok(end) => {
-            let attempt = teller.run_to(end);
-            let Some(obstacle) = teller.wrong_order(&attempt) else { return Ok(None) };
-            (attempt, obstacle)
-        }
-        Err(furthest) => (teller.run_to(furthest), teller.stuck(furthest)?),
-    };
-    Ok(Some(Story { run, attempt, obstacle }))
+    let run = teller.explore(has, Order::Kept)?.ok().map(|end| teller.run_to(end));
+    let mut attempt = teller.attempt(lacks, Order::LeftToRight)?;
+    if teller.is_pomset() && matches!(attempt, Some((_, Obstacle::Stuck { .. }))) {
+        attempt = budget.within(ORDERS_WORK, || teller.attempt(lacks, Order::Any))?.unwrap_or(attempt);
+    }
+    Ok(attempt.map(|(attempt, obstacle)| Story { run, attempt, obstacle }))
+}
+
+/// How a side takes the events that the trace has side by side.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    /// Side by side too.
+    Kept,
+    /// One after the other, as they are written.
+    LeftToRight,
+    /// One after the other, in any order.
+    Any,
+}
+
+/// The events that are behind.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Progress {
+    /// The first event that is not.
+    position: usize,
+    /// The later ones that are, in order.
+    ahead: Vec<usize>,
+    /// The one that was taken last.
+    last: Option<usize>,
+}
+
+impl Progress {
+    fn at(position: usize) -> Progress {
+        Progress { position, ahead: Vec::new(), last: position.checked_sub(1) }
+    }
+
+    fn count(&self) -> usize {
+        self.position + self.ahead.len()
+    }
+
+    fn after(&self, event: usize) -> Progress {
+        let (mut position, mut ahead) = (self.position, self.ahead.clone());
+        ahead.insert(ahead.partition_point(|&other| other < event), event);
+        ahead.retain(|&other| {
+            let is_next = other == position;
+            position += usize::from(is_next);
+            !is_next
+        });
+        Progress { position, ahead, last: Some(event) }
+    }
 }
 
 struct Visit {
-    /// The number of events behind.
-    position: usize,
+    progress: Progress,
     rest: Rest,
     /// The visit before, and the step from there.
     origin: Option<(usize, Step)>,
@@ -105,41 +147,56 @@ struct Teller<'a> {
 }
 
 impl Teller<'_> {
+    fn is_pomset(&self) -> bool {
+        self.events.iter().any(|event| !event.1.is_empty())
+    }
+
+    /// A run from `start` that gets as far as any, and what is wrong with it.
+    fn attempt(&mut self, start: Spot, order: Order) -> Work<Option<(Vec<Step>, Obstacle)>> {
+        Ok(match self.explore(start, order)? {
+            Ok(end) => {
+                let attempt = self.run_to(end);
+                self.wrong_order(&attempt).map(|obstacle| (attempt, obstacle))
+            }
+            Err(furthest) => Some((self.run_to(furthest), self.stuck(furthest, order)?)),
+        })
+    }
+
     /// The visit at which a run from `start` ends after all events, or else one that got furthest.
-    /// Unless it `keeps_order`, events that are side by side may be taken one after the other.
-    fn explore(&mut self, start: Spot, keeps_order: bool) -> Work<Result<usize, usize>> {
-        let keeps_order = keeps_order && self.events.iter().any(|event| !event.1.is_empty());
+    fn explore(&mut self, start: Spot, order: Order) -> Work<Result<usize, usize>> {
+        let keeps_order = order == Order::Kept && self.is_pomset();
         // Tests take no event: they look at the atom before.
-        let position = usize::from(self.theory.has_tests());
+        let progress = Progress::at(usize::from(self.theory.has_tests()));
         self.visits.clear();
-        self.visits.push(Visit { position, rest: Rest::At(start, 0), origin: None });
+        self.visits.push(Visit { progress, rest: Rest::At(start, 0), origin: None });
         let (mut pending, mut seen, mut furthest) = (vec![0], FxHashSet::default(), ((0, false), 0));
         while let Some(visit) = pending.pop() {
-            let (position, rest) = (self.visits[visit].position, self.visits[visit].rest.clone());
+            let (progress, rest) = (self.visits[visit].progress.clone(), self.visits[visit].rest.clone());
             let can_end = self.control.can_end(&rest)?;
-            if can_end && position == self.events.len() {
+            if can_end && progress.position == self.events.len() {
                 return Ok(Ok(visit));
             }
-            let moves = self.control.moves(&rest, position as u32)?;
+            let moves = self.control.moves(&rest, progress.count() as u32)?;
             // Where a side is about to act or to end says more than where it is between two reads.
             let is_telling = can_end || moves.iter().any(|next| !self.control.terms.is_proposition(next.step.term));
-            furthest = furthest.max(((position, is_telling), visit));
+            furthest = furthest.max(((progress.count(), is_telling), visit));
+            let next = self.next_events(&progress, order)?;
             for Move { step: spot, thread, rest } in moves.into_iter().rev() {
-                for (event, position) in self.ways(spot.term, position).into_iter().flatten() {
+                for (event, progress) in self.ways(spot.term, &progress, &next) {
                     let step = Step { event, spot, thread: thread.clone(), reasons: None };
                     let mut past = Vec::new();
                     if keeps_order {
-                        self.control.budget.spend(PAST_WORK * position)?;
+                        self.control.budget.spend(PAST_WORK * progress.position)?;
                         if self.steps_to(visit).any(|earlier| self.must_wait(earlier, &step)) {
                             continue;
                         }
-                        past =
-                            distinct(self.steps_to(visit).chain([&step]).map(|step| (step.event, step.thread.clone())));
+                        let steps = self.steps_to(visit).chain([&step]);
+                        past = distinct(steps.map(|step| (step.event, step.thread.clone())));
                     }
                     self.control.budget.spend(VISIT_WORK)?;
-                    if seen.insert((position, rest.clone(), past)) {
+                    if seen.insert((progress.clone(), rest.clone(), past)) {
                         pending.push(self.visits.len());
-                        self.visits.push(Visit { position, rest: rest.clone(), origin: Some((visit, step)) });
+                        self.visits.push(Visit { progress, rest: rest.clone(), origin: Some((visit, step)) });
                     }
                 }
             }
@@ -147,23 +204,36 @@ impl Teller<'_> {
         Ok(Err(furthest.1))
     }
 
-    /// The events that `step` can take at `position`, each with the position after it. The likelier comes last.
-    fn ways(&mut self, step: TermId, position: usize) -> [Option<(usize, usize)>; 2] {
+    /// The events that may be taken after `progress`, from left to right.
+    fn next_events(&self, progress: &Progress, order: Order) -> Work<Vec<usize>> {
+        let end = if order == Order::Any { self.events.len() } else { self.events.len().min(progress.position + 1) };
+        let open = Vec::from_iter((progress.position..end).filter(|event| !progress.ahead.contains(event)));
+        self.control.budget.spend(open.len() * open.len())?;
+        let is_free = |&event: &usize| {
+            open.iter().take_while(|&&earlier| earlier < event).all(|&earlier| self.are_beside(earlier, event))
+        };
+        Ok(open.iter().copied().filter(is_free).collect())
+    }
+
+    /// The events that `step` can take after `progress`, each with the progress then. The likeliest comes last.
+    fn ways(&mut self, step: TermId, progress: &Progress, next: &[usize]) -> Vec<(usize, Progress)> {
+        let next = next.iter().rev().copied();
         if let Node::Action(name) = self.control.terms.node(step) {
-            let is_next = self.events.get(position).is_some_and(|event| event.0 == Event::Action(Some(name)));
             // In a guarded string, an atom comes with each action.
-            return [None, is_next.then_some((position, position + 1 + usize::from(self.theory == Theory::Kat)))];
+            let after =
+                |event| if self.theory == Theory::Kat { Progress::at(event + 2) } else { progress.after(event) };
+            let same = next.filter(|&event| self.events[event].0 == Event::Action(Some(name)));
+            return same.map(|event| (event, after(event))).collect();
         }
-        let last = if self.theory == Theory::Ckat { Some(0) } else { position.checked_sub(1) };
+        let last = if self.theory == Theory::Ckat { Some(0) } else { progress.last };
         let (may_reread, may_read) = match Propositions::of(self.theory) {
             Propositions::None | Propositions::Weak => (false, true),
             Propositions::Contracting => (true, true),
             Propositions::Tests => (true, false),
         };
-        [
-            last.filter(|&last| may_reread && self.holds(step, last) == Some(true)).map(|last| (last, position)),
-            (may_read && self.holds(step, position) == Some(true)).then_some((position, position + 1)),
-        ]
+        let reread = last.filter(|_| may_reread).map(|last| (last, progress.clone()));
+        let reads = next.filter(|_| may_read).map(|event| (event, progress.after(event)));
+        reread.into_iter().chain(reads).filter(|way| self.holds(step, way.0) == Some(true)).collect()
     }
 
     /// The value of `proposition` at an event, if that is an atom.
@@ -173,10 +243,13 @@ impl Teller<'_> {
         Some(self.truth.holds(self.control.terms, proposition, trues, self.control.budget))
     }
 
+    fn are_beside(&self, one: usize, other: usize) -> bool {
+        self.events[one.min(other)].1.iter().any(|beside| beside.contains(&one.max(other)))
+    }
+
     /// Whether the side runs `later` after `earlier`, though the trace has them side by side.
     fn must_wait(&self, earlier: &Step, later: &Step) -> bool {
-        self.events[earlier.event].1.iter().any(|beside| beside.contains(&later.event))
-            && !are_concurrent(&earlier.thread, &later.thread)
+        self.are_beside(earlier.event, later.event) && !are_concurrent(&earlier.thread, &later.thread)
     }
 
     fn wrong_order(&self, run: &[Step]) -> Option<Obstacle> {
@@ -199,8 +272,8 @@ impl Teller<'_> {
         run
     }
 
-    fn stuck(&mut self, visit: usize) -> Work<Obstacle> {
-        let (event, rest) = (self.visits[visit].position, self.visits[visit].rest.clone());
+    fn stuck(&mut self, visit: usize, order: Order) -> Work<Obstacle> {
+        let (event, rest) = (self.visits[visit].progress.position, self.visits[visit].rest.clone());
         let mut instead = Vec::new();
         for Move { step: spot, thread, .. } in self.control.moves(&rest, event as u32)? {
             let is_test = self.theory.has_tests() && self.control.terms.is_proposition(spot.term);
@@ -216,7 +289,7 @@ impl Teller<'_> {
                 instead.push(Step { event, spot, thread, reasons: self.reasons(spot.term, event) });
             }
         }
-        Ok(Obstacle::Stuck { event, instead, can_end: self.control.can_end(&rest)? })
+        Ok(Obstacle::Stuck { event, instead, can_end: self.control.can_end(&rest)?, in_any_order: order == Order::Any })
     }
 
     /// Observables whose values at `event` settle `proposition`: of a conjunction that is false, one

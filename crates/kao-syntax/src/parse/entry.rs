@@ -6,7 +6,7 @@ use crate::dialect::{dialect_of, has_declaration};
 use crate::error::Result;
 use crate::lexer::{Lexer, Token};
 use crate::ordering::Arrange;
-use crate::{Document, MAX_INPUT_BYTES, Names, Options, Span, SyntaxError, TermId};
+use crate::{Claim, Document, MAX_INPUT_BYTES, Names, Options, Relation, Span, SyntaxError, TermId, Theory};
 
 /// Parses a `.kao` file. After a mistake it goes on with the next statement, so the document has
 /// all [`mistakes`](Document::mistakes), and the claims that they leave untouched.
@@ -92,6 +92,13 @@ pub fn parse_terms(
     for text in texts {
         parser.restart(text);
         parser.warn_of_words();
+    }
+    if let (Some(&(left, _)), Some(&(right, _))) = (parsed.first(), parsed.last()) {
+        parsed.iter().for_each(|own| parser.needs.add(own.1));
+        // Without a theory, two terms are compared in all.
+        let theory = options.theory.unwrap_or(if parsed.len() > 1 { Theory::Kat } else { Theory::Kao });
+        parser.document.term_warnings =
+            parser.misread_constants(Claim { left, relation: Relation::Equal, right }, theory);
     }
     let roots = parser.document.terms.widened(&parsed.iter().map(|own| own.0).collect::<Vec<_>>());
     let terms = roots.into_iter().zip(&parsed).map(|(term, (_, needs))| (term, needs.tests.is_some())).collect();

@@ -22,7 +22,9 @@ pub struct Undeclared {
 impl Undeclared {
     /// The undeclared names of `source`.
     pub(crate) fn all(source: &Source) -> Undeclared {
-        Undeclared::spelled(source, source.parsed.undeclared.iter().copied())
+        let mut all = Undeclared::spelled(source, source.parsed.undeclared.iter().copied());
+        all.warnings.extend(source.parsed.term_warnings.iter().map(|warning| warning.message.clone()));
+        all
     }
 
     /// Those among `roots`.
@@ -59,7 +61,8 @@ impl Undeclared {
         &self.actions
     }
 
-    /// A sentence on each that was probably meant as syntax, such as `break`, `Theory` or `and`.
+    /// A sentence on each that was probably meant as syntax, such as `break`, `Theory` or `and`. Terms
+    /// that were read on their own also get those on `0`, `1` and `⊤` here.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

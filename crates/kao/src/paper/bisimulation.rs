@@ -22,6 +22,8 @@ pub struct Bisimulation {
     pub steps: Vec<Examined>,
     /// Whether the claim holds: there was no mismatch.
     pub holds: bool,
+    /// As [`Outcome::warnings`](crate::Outcome::warnings).
+    pub warnings: Vec<String>,
 }
 
 /// One pair of sets of terms, reached by the same letters.
@@ -140,7 +142,7 @@ pub(crate) fn bisimulation(settings: &Settings, claim: &Claim, theory: Theory) -
             status,
         };
         let holds = !steps.iter().any(|step| matches!(step.3, Status::Mismatch(_)));
-        Ok(fits.then(|| Bisimulation { steps: steps.into_iter().map(examined).collect(), holds }))
+        Ok(fits.then(|| Bisimulation { steps: steps.into_iter().map(examined).collect(), holds, warnings: Vec::new() }))
     })?;
     found.ok_or_else(|| Error::too_long("the bisimulation"))
 }

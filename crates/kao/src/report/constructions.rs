@@ -7,7 +7,7 @@ use kao_syntax::{Notation, Theory};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::line::table;
+use super::line::{Line, table};
 use crate::model::{Term, Trace};
 use crate::paper::{Bisimulation, Continuation, Derivation, LinearSystem, MissingContraction, Status};
 
@@ -130,7 +130,8 @@ impl<'a> Sheet<'a> {
             };
             rows.push([index.to_string(), from, letter, self.set(&step.left), self.set(&step.right), remark]);
         }
-        format!("{}\n\nthe claim {} in {theory}", table(&rows).join("\n"), verdict(found))
+        let warnings: String = found.warnings.iter().map(|warning| format!("\n{}", Line::warning(warning))).collect();
+        format!("{}\n\nthe claim {} in {theory}{warnings}", table(&rows).join("\n"), verdict(found))
     }
 
     fn bisimulation_json(&self, found: &Bisimulation, theory: Theory) -> Value {
@@ -144,7 +145,11 @@ impl<'a> Sheet<'a> {
             let (left, right) = (self.each(&step.left), self.each(&step.right));
             json!({"from": from, "letter": letter, "left": left, "right": right, "status": status, "side": side})
         });
-        json!({"theory": theory.name(), "verdict": verdict(found), "steps": steps.collect::<Value>()})
+        let mut fields = json!({"theory": theory.name(), "verdict": verdict(found), "steps": steps.collect::<Value>()});
+        if !found.warnings.is_empty() {
+            fields["warnings"] = json!(found.warnings);
+        }
+        fields
     }
 
     fn system_text(&self, system: &LinearSystem) -> String {

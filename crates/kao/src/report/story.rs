@@ -24,6 +24,8 @@ const MAX_ROWS: usize = 24;
 /// The most steps that are named as what the other side could do instead.
 const MAX_ALTERNATIVES: usize = 3;
 
+const AS_WRITTEN: &str = ", as it is written; no use of the hypotheses gives it the whole trace";
+
 /// One step of a run.
 #[derive(Serialize)]
 pub(super) struct Row {
@@ -95,6 +97,9 @@ pub(super) fn thread_name(thread: &[Branch]) -> Option<String> {
 #[derive(Serialize)]
 pub(super) struct Story {
     pub run: Vec<Row>,
+    /// Whether there is no run to tell, as the side has the trace only by way of hypotheses.
+    #[serde(skip)]
+    needs_hypotheses: bool,
     /// Empty for a triple, which has no other side.
     pub attempt: Vec<Row>,
     pub obstacle: Option<String>,
@@ -116,22 +121,47 @@ impl Story {
         let budget = Budget::new(&Limits::default());
         let tell = || story::tell(terms, places, sides, &found.trace.to_engine(), outcome.theory, &budget);
         let told = budget.within(STORY_WORK, tell).ok()???;
+        let (has_hypotheses, needs_hypotheses) = (claim.relations.len() > 1, told.run.is_none());
+        if needs_hypotheses && !has_hypotheses {
+            return None;
+        }
         let rows = |steps: &[Step]| steps.iter().map(|step| row(source, step)).collect();
-        let obstacle = has_another_side(claim, found).then(|| obstacle(source, &told.obstacle, found, &told.attempt));
+        let obstacle = has_another_side(claim, found).then(|| {
+            let deed = obstacle(source, &told.obstacle, found, &told.attempt);
+            if has_hypotheses && stops_early(&told.obstacle, found) { deed + AS_WRITTEN } else { deed }
+        });
         let stops = match &told.obstacle {
             Obstacle::Stuck { instead, .. } => instead.iter().take(MAX_ALTERNATIVES).map(|step| step.spot).collect(),
             Obstacle::Ordered(first, second) => vec![first.spot, second.spot],
         };
-        Some(Story { run: rows(&told.run), attempt: rows(&told.attempt), obstacle, stops })
+        Some(Story {
+            run: rows(&told.run.unwrap_or_default()),
+            needs_hypotheses,
+            attempt: rows(&told.attempt),
+            obstacle,
+            stops,
+        })
     }
 
     pub fn lines(&self, side: Side) -> Vec<Line> {
-        let Some(obstacle) = &self.obstacle else { return listed("the run:".into(), &self.run) };
-        let mut lines = listed(format!("the run of the {side} side:"), &self.run);
+        let mut lines = match &self.obstacle {
+            _ if self.needs_hypotheses => vec![Line::plain(format!("the {side} side has it by way of the hypotheses"))],
+            Some(_) => listed(format!("the run of the {side} side:"), &self.run),
+            None => listed("the run:".into(), &self.run),
+        };
+        let Some(obstacle) = &self.obstacle else { return lines };
         lines.extend(listed(format!("the {} side gets this far:", side.other()), &self.attempt));
         let subject = if self.attempt.is_empty() { format!("the {} side ", side.other()) } else { "  it ".into() };
         lines.push(Line::plain(subject).and(Tone::Strong, obstacle));
         lines
+    }
+}
+
+/// Whether the text of the other side stops before the place where the sides part under the hypotheses.
+fn stops_early(obstacle: &Obstacle, found: &Counterexample) -> bool {
+    match (obstacle, found.trace.letters()) {
+        (Obstacle::Stuck { event, .. }, Some(letters)) => *event < found.parting().unwrap_or(letters.len()),
+        (Obstacle::Stuck { .. }, None) | (Obstacle::Ordered(..), _) => true,
     }
 }
 
@@ -180,8 +210,8 @@ fn because(source: &Source, step: &Step, quotation: &Quotation) -> String {
 /// What the side that lacks the trace does instead, as a sentence without its subject.
 fn obstacle(source: &Source, obstacle: &Obstacle, found: &Counterexample, attempt: &[Step]) -> String {
     let cite = |step: &Step| Quotation::new(source, step.spot).cited();
-    let (instead, can_end) = match obstacle {
-        Obstacle::Stuck { instead, can_end, .. } => (instead, *can_end),
+    let (instead, can_end, in_any_order) = match obstacle {
+        Obstacle::Stuck { instead, can_end, in_any_order, .. } => (instead, *can_end, *in_any_order),
         Obstacle::Ordered(first, second) => {
             return format!("runs {} only after {}, and the trace has them side by side", cite(second), cite(first));
         }
@@ -206,8 +236,11 @@ fn obstacle(source: &Source, obstacle: &Obstacle, found: &Counterexample, attemp
         }
     }
     options.extend(can_end.then(|| "end".into()));
-    let is_pomset = found.trace.letters().is_none();
-    let start = if is_pomset { "cannot have these events even one at a time, and " } else { "" };
+    let start = match found.trace.letters() {
+        Some(_) => "",
+        None if in_any_order => "cannot have these events even one at a time, and ",
+        None => "cannot have these events one at a time from left to right, and ",
+    };
     match (&options[..], attempt.is_empty()) {
         ([], true) => "has no run".into(),
         ([], false) => "has no way on from there".into(),

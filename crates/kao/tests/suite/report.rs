@@ -16,6 +16,9 @@ const MISLEADING: &[(Theory, &str, bool, &str)] = &[
     (Theory::Kat, "b >= p; while p | q { skip }", true, "the right side has no run that ends"),
     (Theory::Kat, "p; a <= b given p <= q, p & q = 0", true, "the hypotheses rule out every run"),
     (Theory::Kat, "a; p; !p <= b", true, "cannot all be met"),
+    (Theory::Kat, "while p { a }; p; b <= c", true, "cannot all be met"),
+    (Theory::Kat, "while q { a }; b; p; while p { skip }; b <= c", true, "a loop never exits"),
+    (Theory::Kat, "var x: 0..3 check while x < 3 { x := x + 1 }; [x == 0] <= x := 1", true, "cannot all be met"),
     (Theory::Ckao, "a || while true { b } <= c", true, "a loop never exits"),
     (Theory::Ckat, "p; a; !p <= b", true, "cannot all be met"),
     (Theory::Kat, "{p} while true { a } {q}", true, "any postcondition would hold"),
@@ -41,6 +44,7 @@ const MISLEADING: &[(Theory, &str, bool, &str)] = &[
     (Theory::Kat, "a <= top", false, "write `@top`"),
     (Theory::Kat, "p; q = q; p", false, "`--obs p,q`"),
     (Theory::Kat, "p; a <= a", false, "`--obs p`"),
+    (Theory::Kat, "p; q; while r { a } = q; p; while r { a }", false, "`--obs p,q`"),
     (Theory::Kao, "p <= p; p", false, "declare `obs p`"),
 ];
 
@@ -66,6 +70,11 @@ const ORDINARY: &[(Theory, &str)] = &[
     (Theory::Kat, "act p, q check p; q = q; p"),
     (Theory::Kat, "refute a; b = b; a"),
     (Theory::Kat, "a = b"),
+    (Theory::Kat, "{p} a {p}"),
+    (Theory::Kat, "{p} a; b {p} given {p} a {p}"),
+    (Theory::Kat, "while p { a } = while p { b }"),
+    (Theory::Kat, "if !p { a } <= skip"),
+    (Theory::Kat, "if p & q { skip } else { a; a } = if !(p & q) { a }"),
     (Theory::Ka, "a; b = b; a"),
     (Theory::Kao, "act break check break = break"),
     (Theory::Kao, "\"return\" <= \"return\"*"),
@@ -80,6 +89,12 @@ fn a_verdict_that_misleads_has_a_warning() {
         assert!(outcome.warnings().concat().contains(words), "{claim}: {:?}", outcome.warnings());
         assert_eq!(serde_json::json!(outcome)["warnings"], serde_json::json!(outcome.warnings()));
     }
+}
+
+#[test]
+fn a_regular_expression_over_bits_is_refused_with_its_spelling() {
+    let error = Reader::new().theory(Theory::Ka).term("(0|1)*").unwrap_err();
+    assert!(error.help().unwrap().contains("binary strings"), "{error}");
 }
 
 #[test]
@@ -124,6 +139,72 @@ fn a_pomset_has_a_reason() {
     let order = told(Theory::Cka, "a || b <= a; b + b; a", "it ");
     assert_eq!(order, ["it runs `b` (line 1:14) only after `a` (line 1:11), and the trace has them side by side"]);
     assert_eq!(told(Theory::Cka, "a; b <= a || c", "it "), ["it can then only run `c` (line 1:14)"]);
+}
+
+/// Whether the other side has the events one at a time is asked of the engine, for every order of them.
+#[test]
+fn a_pomset_is_said_to_be_out_of_reach_only_if_every_order_is() {
+    fn orders(trace: &Trace) -> Vec<Vec<String>> {
+        fn merges(one: &[String], other: &[String]) -> Vec<Vec<String>> {
+            if one.is_empty() || other.is_empty() {
+                return vec![[one, other].concat()];
+            }
+            let led_by = |one: &[String], other| {
+                merges(&one[1..], other).into_iter().map(|rest| [&one[..1], &rest].concat()).collect::<Vec<_>>()
+            };
+            [led_by(one, other), led_by(other, one)].concat()
+        }
+        let (Trace::Seq(parts) | Trace::Par(parts)) = trace else { return vec![vec![trace.display(&[]).to_string()]] };
+        parts.iter().map(orders).fold(vec![Vec::new()], |starts, ends| {
+            let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
+            let is_parallel = matches!(trace, Trace::Par(_));
+            pairs
+                .flat_map(
+                    |(start, end)| if is_parallel { merges(start, end) } else { vec![[&start[..], end].concat()] },
+                )
+                .collect()
+        })
+    }
+    let (mut random, mut counts) = (fastrand::Rng::with_seed(5), [0, 0]);
+    let mut side = || {
+        let mut letters = ["a", "b", "c", ["a", "b"][random.usize(..2)]];
+        random.shuffle(&mut letters);
+        let [one, two, three] = [(); 3].map(|()| [";", "||", "||"][random.usize(..3)]);
+        format!("({} {one} {}) {two} ({} {three} {})", letters[0], letters[1], letters[2], letters[3])
+    };
+    for _ in 0..300 {
+        let (left, right) = (side(), side());
+        let outcome = decided(Theory::Cka, &format!("{left} <= {right}"));
+        let Some(found) = outcome.counterexample().filter(|found| found.trace().letters().is_none()) else { continue };
+        let has = |order: &Vec<String>| decided(Theory::Cka, &format!("{} <= {right}", order.join("; "))).holds();
+        let has_some_order = orders(found.trace()).iter().any(has);
+        let reason = if has_some_order { "the trace has them side by side" } else { "even one at a time" };
+        assert!(Report::new(&outcome).to_string().contains(reason), "{}", Report::new(&outcome));
+        counts[usize::from(has_some_order)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 20), "{counts:?}");
+}
+
+#[test]
+fn a_run_says_where_the_hypotheses_come_in() {
+    let stopped = told(Theory::Kat, "obs p, q check p; a <= p; b; q given a = b", "it can");
+    assert!(stopped[0].contains("only run `b` (line 1:27), as it is written"), "{stopped:?}");
+    assert_eq!(told(Theory::Ka, "a; c <= a; a given d = 0", "it can")[0], "it can then only run `a` (line 1:12)");
+    let rewritten = told(Theory::Kat, "act a, b check a; b <= b; b; b given a = b", "the left");
+    assert_eq!(rewritten[0], "the left side has it by way of the hypotheses");
+}
+
+#[test]
+fn terms_on_their_own_and_bisimulations_have_the_warnings_of_claims() {
+    let warnings = |texts| Reader::new().terms::<2>(texts).unwrap().1.warnings().concat();
+    assert!(warnings(["b", "⊤; b; ⊤"]).contains("not the greatest element"));
+    assert!(warnings(["(0+1)*1", "1(0+1)*"]).contains("binary strings"));
+    assert_eq!(warnings(["0*", "1"]) + &warnings(["p | !p", "⊤"]), "");
+    let found =
+        Checker::new().bisimulation(&"while true { a } = while true { b }".parse().unwrap(), Theory::Kao).unwrap();
+    let sheet = kao::report::Sheet::bisimulation(&found, Theory::Kao);
+    assert!(sheet.to_string().contains("\nwarning: neither side has a run that ends"), "{sheet}");
+    assert_eq!(serde_json::json!(sheet)["warnings"], serde_json::json!(found.warnings));
 }
 
 #[test]
