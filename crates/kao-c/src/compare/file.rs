@@ -48,8 +48,10 @@ pub(crate) fn compare(versions: &[Version; 2], options: &Options) -> Report {
 
 /// The report on a file whose reading met a limit.
 pub(crate) fn unread(names: [&str; 2], stop: Stop) -> Report {
+    let found = stopped(stop);
+    let reason = found.reason.as_ref().map(|reason| format!("no function of the file was compared, as {reason}"));
     named(
-        Report { functions: vec![Comparison { function: UNPARSED.into(), ..stopped(stop) }], changed: Vec::new() },
+        Report { functions: vec![Comparison { function: UNPARSED.into(), reason, ..found }], changed: Vec::new() },
         names,
     )
 }

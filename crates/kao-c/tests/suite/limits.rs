@@ -55,6 +55,7 @@ fn macros_and_includes_that_explode_meet_a_limit() {
             Comparer::new().memory(16 << 20).include(folder.path()).compare(&Pair::texts("void f() {}", text)).unwrap();
         let found = &report.functions()[0];
         assert!(found.alone() == Alone::Unknown && found.reason().unwrap().contains(words), "{found:?}");
+        assert!(found.reason().unwrap().starts_with("no function of the file was compared"), "{found:?}");
     }
 }
 
