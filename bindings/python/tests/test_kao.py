@@ -174,7 +174,10 @@ def test_a_panic_would_not_end_the_interpreter():
 
 
 def test_comparisons_and_bisimulations_warn_as_checks_do():
-    assert "binary strings" in kao.compare("(0+1)*1", "1(0+1)*", "ka")["ka"].warnings[0]
+    order = kao.compare("(0+1)*1", "1(0+1)*", "ka")["ka"]
+    (warning,) = order.warnings
+    assert "binary strings" in warning
+    assert warning in order.explanation
     found = kao.bisimulation("while true { a } = while true { b }")
     assert "a loop never exits" in found.warnings[0]
     assert "the claim holds" in found._repr_html_()

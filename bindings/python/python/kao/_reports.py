@@ -75,13 +75,14 @@ def read_comparison(report: _Json) -> Comparison:
     only_left, only_right = (
         report[key] and _trace(report[key], explanation[key]) for key in ("only_left", "only_right")
     )
+    on_the_input = report["undeclared"]["warnings"]
     return Comparison(
         report["order"],
         only_left,
         only_right,
         report.get("reason"),
         report.get("cause"),
-        _undeclared(report["undeclared"], report["undeclared"]["warnings"]),
-        (*report["undeclared"]["warnings"], *report.get("warnings", ())),
-        "\n".join(_text(explanation["lines"])),
+        _undeclared(report["undeclared"], on_the_input),
+        tuple(dict.fromkeys([*on_the_input, *report.get("warnings", ())])),
+        "\n".join([*(f"warning: {text}" for text in on_the_input), *_text(explanation["lines"])]),
     )

@@ -56,10 +56,12 @@ pub enum Remark {
 /// Why a program has no run that ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Vacuity {
-    /// It would have one but for its `while` loops.
+    /// A `while` loop never exits.
     Loop,
     /// Its conditions cannot all be met.
     Conditions,
+    /// One of those two, or each for some runs.
+    LoopOrConditions,
     /// It would have one but for the hypotheses.
     Hypotheses,
 }

@@ -66,11 +66,31 @@ impl<'a> Variation<'a> {
 
     /// Why `term` has no run that ends, if it has none.
     fn vacuity(&mut self, term: TermId) -> Work<Option<Vacuity>> {
-        if !self.is_empty(term, &[])? {
-            let hypotheses = &self.claims[1..];
-            return Ok((!hypotheses.is_empty() && self.is_empty(term, hypotheses)?).then_some(Vacuity::Hypotheses));
+        let budget = self.job.effort.budget;
+        let is_empty = |hypotheses| Ok(budget.within(REMARK_WORK, || self.is_empty(term, hypotheses))? == Some(true));
+        if !is_empty(&[])? {
+            return Ok((self.claims.len() > 1 && is_empty(&self.claims[1..])?).then_some(Vacuity::Hypotheses));
         }
-        // What ends every run is the first statement that none gets past.
+        let conditions = self.loop_conditions(term);
+        Ok(Some(if conditions.is_empty() {
+            Vacuity::Conditions
+        } else if conditions.contains(&TermId::TRUE) {
+            Vacuity::Loop
+        } else {
+            match budget.within(REMARK_WORK, || self.dead_end(term))? {
+                Some(last) if while_condition(&self.terms, last).is_some() => Vacuity::Loop,
+                Some(last) if self.loop_conditions(last).is_empty() => Vacuity::Conditions,
+                _ => Vacuity::LoopOrConditions,
+            }
+        }))
+    }
+
+    fn loop_conditions(&self, term: TermId) -> Vec<TermId> {
+        self.terms.subterms(&[term]).into_iter().filter_map(|term| while_condition(&self.terms, term)).collect()
+    }
+
+    /// The first statement of `term`, which has no run, that no run gets past.
+    fn dead_end(&mut self, term: TermId) -> Work<TermId> {
         let statements = statements(&self.terms, term, self.job.effort.budget)?;
         let (mut passed, mut stopped) = (0, statements.len());
         while passed + 1 < stopped {
@@ -78,11 +98,7 @@ impl<'a> Variation<'a> {
             let start = self.terms.sequence(&statements[..middle]);
             *(if self.is_empty(start, &[])? { &mut stopped } else { &mut passed }) = middle;
         }
-        let (before, last) = (self.terms.sequence(&statements[..passed]), statements[passed]);
-        let without_loops = self.terms.replace(&[last], |terms, term| is_while(terms, term).then_some(TermId::ONE))[0];
-        let start = self.terms.sequence(&[before, without_loops]);
-        let is_a_loop = without_loops != last && !self.is_empty(start, &[])?;
-        Ok(Some(if is_a_loop { Vacuity::Loop } else { Vacuity::Conditions }))
+        Ok(statements[passed])
     }
 
     /// The actions that the claim uses as programs: in a block, or between the conditions of a triple.
@@ -115,11 +131,11 @@ fn with_sides(claims: &[Claim], sides: &[TermId]) -> Vec<Claim> {
         .collect()
 }
 
-/// Whether `term` is `(p; e)*; !p`.
-fn is_while(terms: &Terms, term: TermId) -> bool {
-    let Node::Sequence(&[rounds, exit]) = terms.node(term) else { return false };
-    let (Node::Star(round), Node::Not(condition)) = (terms.node(rounds), terms.node(exit)) else { return false };
-    matches!(terms.node(round), Node::Sequence(&[first, _]) if first == condition)
+/// `p`, if `term` is `(p; e)*; !p`.
+fn while_condition(terms: &Terms, term: TermId) -> Option<TermId> {
+    let Node::Sequence(&[rounds, exit]) = terms.node(term) else { return None };
+    let (Node::Star(round), Node::Not(condition)) = (terms.node(rounds), terms.node(exit)) else { return None };
+    matches!(terms.node(round), Node::Sequence(&[first, _]) if first == condition).then_some(condition)
 }
 
 /// `term` as terms in a row, of which each `while` is one.
@@ -128,7 +144,7 @@ fn statements(terms: &Terms, term: TermId, budget: &Budget) -> Work<Vec<TermId>>
     while let Some(term) = pending.pop() {
         budget.spend(COPY_WORK)?;
         match terms.node(term) {
-            Node::Sequence(parts) if !is_while(terms, term) => pending.extend(parts.iter().rev()),
+            Node::Sequence(parts) if while_condition(terms, term).is_none() => pending.extend(parts.iter().rev()),
             _ => found.push(term),
         }
     }
@@ -142,7 +158,7 @@ fn blocks(terms: &Terms, term: TermId) -> Option<&[TermId]> {
         Node::Choice(&[then, otherwise]) if terms.node(condition(otherwise)) == Node::Not(condition(then)) => {
             Some(terms.parts(term))
         }
-        _ => is_while(terms, term).then(|| terms.parts(term)),
+        _ => while_condition(terms, term).map(|_| terms.parts(term)),
     }
 }
 
@@ -208,17 +224,16 @@ pub(super) fn on_emptiness(question: &Question, has_run: Inquiry) -> Option<Rema
     }
     // Sides that are written alike were not compiled, and hold whether or not they have a run.
     let must_ask = !is_known && claim.left != claim.right;
-    let cause = (must_ask || is_small(terms, claim)).then(|| {
-        effort.budget.within(REMARK_WORK, || {
-            let mut variation = Variation::new(question)?;
-            let [mut smaller, _] = own_first(side, [variation.claims[0].left, variation.claims[0].right]);
-            if let (&[before, program, _], true) = (variation.terms.parts(smaller), question.is_triple) {
-                smaller = variation.terms.sequence(&[before, program]);
-            }
-            variation.vacuity(smaller)
-        })
-    });
-    let cause = cause.and_then(|found| found.ok()??).or(is_known.then_some(Vacuity::Conditions))?;
+    let cause = || {
+        let mut variation = effort.budget.within(REMARK_WORK, || Variation::new(question)).ok()??;
+        let [mut smaller, _] = own_first(side, [variation.claims[0].left, variation.claims[0].right]);
+        if let (&[before, program, _], true) = (variation.terms.parts(smaller), question.is_triple) {
+            smaller = variation.terms.sequence(&[before, program]);
+        }
+        variation.vacuity(smaller).ok()?
+    };
+    let cause = (must_ask || is_small(terms, claim)).then(cause).flatten();
+    let cause = cause.or(is_known.then_some(Vacuity::LoopOrConditions))?;
     (!is_meant()).then_some(Remark::NoRun { side, cause })
 }
 

@@ -81,8 +81,13 @@ pub fn tell(
     let mut teller = Teller { control, theory, events, truth: Truth::default(), visits: Vec::new() };
     let run = teller.explore(has, Order::Kept)?.ok().map(|end| teller.run_to(end));
     let mut attempt = teller.attempt(lacks, Order::LeftToRight)?;
-    if teller.is_pomset() && matches!(attempt, Some((_, Obstacle::Stuck { .. }))) {
-        attempt = budget.within(ORDERS_WORK, || teller.attempt(lacks, Order::Any))?.unwrap_or(attempt);
+    if teller.is_pomset() {
+        // Each gives a better attempt, if there is work left for it.
+        for order in [Order::Any, Order::Closest] {
+            if matches!(attempt, Some((_, Obstacle::Stuck { .. }))) == (order == Order::Any) {
+                attempt = budget.within(ORDERS_WORK, || teller.attempt(lacks, order)).ok().flatten().unwrap_or(attempt);
+            }
+        }
     }
     Ok(attempt.map(|(attempt, obstacle)| Story { run, attempt, obstacle }))
 }
@@ -96,6 +101,8 @@ enum Order {
     LeftToRight,
     /// One after the other, in any order.
     Any,
+    /// In any order, and with as few steps as can be that wait for an event beside theirs.
+    Closest,
 }
 
 /// The events that are behind.
@@ -164,13 +171,18 @@ impl Teller<'_> {
 
     /// The visit at which a run from `start` ends after all events, or else one that got furthest.
     fn explore(&mut self, start: Spot, order: Order) -> Work<Result<usize, usize>> {
-        let keeps_order = order == Order::Kept && self.is_pomset();
+        let minds_order = matches!(order, Order::Kept | Order::Closest) && self.is_pomset();
         // Tests take no event: they look at the atom before.
         let progress = Progress::at(usize::from(self.theory.has_tests()));
         self.visits.clear();
         self.visits.push(Visit { progress, rest: Rest::At(start, 0), origin: None });
         let (mut pending, mut seen, mut furthest) = (vec![0], FxHashSet::default(), ((0, false), 0));
-        while let Some(visit) = pending.pop() {
+        // The visits with one more step that waits than those that are pending.
+        let mut worse = Vec::new();
+        while let Some(visit) = pending.pop().or_else(|| {
+            pending.extend(worse.drain(..).rev());
+            pending.pop()
+        }) {
             let (progress, rest) = (self.visits[visit].progress.clone(), self.visits[visit].rest.clone());
             let can_end = self.control.can_end(&rest)?;
             if can_end && progress.position == self.events.len() {
@@ -184,10 +196,11 @@ impl Teller<'_> {
             for Move { step: spot, thread, rest } in moves.into_iter().rev() {
                 for (event, progress) in self.ways(spot.term, &progress, &next) {
                     let step = Step { event, spot, thread: thread.clone(), reasons: None };
-                    let mut past = Vec::new();
-                    if keeps_order {
-                        self.control.budget.spend(PAST_WORK * progress.position)?;
-                        if self.steps_to(visit).any(|earlier| self.must_wait(earlier, &step)) {
+                    let (mut past, mut waits) = (Vec::new(), false);
+                    if minds_order {
+                        self.control.budget.spend(PAST_WORK * progress.count())?;
+                        waits = self.steps_to(visit).any(|earlier| self.must_wait(earlier, &step));
+                        if waits && order == Order::Kept {
                             continue;
                         }
                         let steps = self.steps_to(visit).chain([&step]);
@@ -195,7 +208,7 @@ impl Teller<'_> {
                     }
                     self.control.budget.spend(VISIT_WORK)?;
                     if seen.insert((progress.clone(), rest.clone(), past)) {
-                        pending.push(self.visits.len());
+                        if waits { &mut worse } else { &mut pending }.push(self.visits.len());
                         self.visits.push(Visit { progress, rest: rest.clone(), origin: Some((visit, step)) });
                     }
                 }
@@ -206,7 +219,9 @@ impl Teller<'_> {
 
     /// The events that may be taken after `progress`, from left to right.
     fn next_events(&self, progress: &Progress, order: Order) -> Work<Vec<usize>> {
-        let end = if order == Order::Any { self.events.len() } else { self.events.len().min(progress.position + 1) };
+        let Some((_, beside)) = self.events.get(progress.position) else { return Ok(Vec::new()) };
+        let beside = beside.iter().filter(|_| matches!(order, Order::Any | Order::Closest));
+        let end = beside.map(|stretch| stretch.end).fold(progress.position + 1, usize::max);
         let open = Vec::from_iter((progress.position..end).filter(|event| !progress.ahead.contains(event)));
         self.control.budget.spend(open.len() * open.len())?;
         let is_free = |&event: &usize| {
@@ -274,11 +289,13 @@ impl Teller<'_> {
 
     fn stuck(&mut self, visit: usize, order: Order) -> Work<Obstacle> {
         let (event, rest) = (self.visits[visit].progress.position, self.visits[visit].rest.clone());
+        let next = self.next_events(&self.visits[visit].progress, order)?;
+        let atom = next.into_iter().find(|&event| matches!(self.events[event].0, Event::Atom(_)));
         let mut instead = Vec::new();
         for Move { step: spot, thread, .. } in self.control.moves(&rest, event as u32)? {
             let is_test = self.theory.has_tests() && self.control.terms.is_proposition(spot.term);
             let event = if !is_test {
-                event
+                atom.filter(|_| self.control.terms.is_proposition(spot.term)).unwrap_or(event)
             } else if self.theory == Theory::Ckat {
                 0
             } else {
@@ -289,7 +306,12 @@ impl Teller<'_> {
                 instead.push(Step { event, spot, thread, reasons: self.reasons(spot.term, event) });
             }
         }
-        Ok(Obstacle::Stuck { event, instead, can_end: self.control.can_end(&rest)?, in_any_order: order == Order::Any })
+        Ok(Obstacle::Stuck {
+            event,
+            instead,
+            can_end: self.control.can_end(&rest)?,
+            in_any_order: order != Order::LeftToRight,
+        })
     }
 
     /// Observables whose values at `event` settle `proposition`: of a conjunction that is false, one

@@ -7,6 +7,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::counterexample::{Told, trace};
 use super::json;
 use super::line::{Line, Standing, Tone};
+use super::warnings::{in_both_directions, on_the_claim};
 use crate::model::{Comparison, Order};
 
 /// The widths of the columns for the theory and the order.
@@ -41,7 +42,9 @@ impl<'a> ComparisonReport<'a> {
         let traces = [self.comparison.only_left(), self.comparison.only_right()].into_iter().flatten();
         let traces = traces.map(|found| format!("only {:6} {}", format!("{}:", found.side()), trace(found)));
         let plain = traces.chain(self.comparison.reason().map(ToString::to_string)).map(|text| (Tone::Plain, text));
-        let warnings = self.comparison.warnings().into_iter().map(|text| (Tone::Unsure, format!("warning: {text}")));
+        let warnings = in_both_directions(self.comparison, on_the_claim)
+            .into_iter()
+            .map(|text| (Tone::Unsure, format!("warning: {text}")));
         plain.chain(warnings).collect()
     }
 

@@ -145,7 +145,10 @@ impl Story {
 
     pub fn lines(&self, side: Side) -> Vec<Line> {
         let mut lines = match &self.obstacle {
-            _ if self.needs_hypotheses => vec![Line::plain(format!("the {side} side has it by way of the hypotheses"))],
+            None if self.needs_hypotheses => vec![Line::plain("it is a run by way of the hypotheses")],
+            Some(_) if self.needs_hypotheses => {
+                vec![Line::plain(format!("the {side} side has it by way of the hypotheses"))]
+            }
             Some(_) => listed(format!("the run of the {side} side:"), &self.run),
             None => listed("the run:".into(), &self.run),
         };

@@ -19,7 +19,9 @@ impl Outcome {
     pub fn warnings(&self) -> Vec<String> {
         let with_warnings = self.claim.iter().filter(|claim| !claim.sides.source.parsed.warnings.is_empty());
         let on_names = with_warnings.map(|claim| Undeclared::among(&claim.sides.source, &claim.sides.roots));
-        on_names.flat_map(|names| names.warnings().to_vec()).chain(on_the_claim(self)).collect()
+        let on_terms = self.claim.iter().flat_map(|claim| &claim.sides.source.parsed.term_warnings);
+        let on_the_input = on_names.flat_map(|names| names.warnings().to_vec());
+        on_the_input.chain(on_terms.map(|warning| warning.message.clone())).chain(on_the_claim(self)).collect()
     }
 
     /// The edit of the claim's text that one of its warnings suggests.
@@ -35,17 +37,22 @@ impl Outcome {
 impl Comparison {
     /// As [`Outcome::warnings`], for both directions.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = on_the_claim(&self.at_most);
-        for warning in on_the_claim(&self.at_least) {
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
-        warnings
+        in_both_directions(self, Outcome::warnings)
     }
 }
 
-/// The warnings but for those on names, which are given once for a whole input.
+/// The warnings that `of` gives for either direction of `comparison`, each once.
+pub(super) fn in_both_directions(comparison: &Comparison, of: fn(&Outcome) -> Vec<String>) -> Vec<String> {
+    let mut warnings = of(&comparison.at_most);
+    for warning in of(&comparison.at_least) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+    warnings
+}
+
+/// The warnings but for those on names and on terms that were read on their own, which are given once for a whole input.
 pub(super) fn on_the_claim(outcome: &Outcome) -> Vec<String> {
     let Some(claim) = &outcome.claim else { return Vec::new() };
     let on_the_text = claim.written().into_iter().flat_map(|statement| &statement.warnings);
@@ -76,6 +83,13 @@ fn sentence(remark: &Remark, claim: &Claim) -> String {
                 }
                 Vacuity::Conditions => {
                     "the conditions on the way cannot all be met. If that is the point, write `e = 0`"
+                }
+                Vacuity::LoopOrConditions if claim.is_triple => {
+                    "each run stays in a loop or meets a condition that is false. If that is the point, write \
+                     `{false}` as the postcondition"
+                }
+                Vacuity::LoopOrConditions => {
+                    "each run stays in a loop or meets a condition that is false. If that is the point, write `e = 0`"
                 }
                 Vacuity::Hypotheses => {
                     "the hypotheses rule out every run. Look for a slip in them, or else write `e = 0`"

@@ -97,6 +97,19 @@ fn bit_files_mean_what_the_format_says() {
 }
 
 #[test]
+fn names_that_only_look_like_slips_are_read() {
+    for lines in [
+        "%States-enum s t t/2\n%Final t/2\ns a t",
+        "%Final t u[t]\ns a t",
+        "%Final \"\"\ns a \"\"\n%Initial",
+        "Finalize a t\ns a Final",
+    ] {
+        let read = Reader::new().mata(format!("@NFA-explicit\n%Initial s\n{lines}\n"));
+        assert!(read.is_ok(), "{lines}: {:?}", read.err());
+    }
+}
+
+#[test]
 fn what_is_not_supported_is_refused_by_name_and_line() {
     let explicit = |line: &str| format!("@NFA-explicit\n%Initial s\n{line}\n");
     let bits = |line: &str| format!("@NFA-bits\ns a t\n{line}\n");
@@ -116,6 +129,11 @@ fn what_is_not_supported_is_refused_by_name_and_line() {
         (explicit("%Final t;\ns a t"), "punctuation"),
         (explicit("%Final {t}\ns a t"), "punctuation"),
         (explicit("%Final t//note\ns a t"), "punctuation"),
+        (explicit("%Final t // not s\ns a t"), "comment"),
+        (explicit("%Final s;"), "punctuation"),
+        (explicit("%Finalq1 s\ns a q1"), "`%Finalq1`"),
+        (explicit("%Epsilon=e"), "`%Epsilon=e`"),
+        (explicit("final: s t"), "no `%Final`"),
         (explicit("%Final=t\ns a t"), "`%Final=t`"),
         (explicit("%Finalt\ns a t"), "`%Finalt`"),
         (explicit("Final s t"), "no `%Final`"),

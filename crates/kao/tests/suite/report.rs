@@ -19,6 +19,8 @@ const MISLEADING: &[(Theory, &str, bool, &str)] = &[
     (Theory::Kat, "while p { a }; p; b <= c", true, "cannot all be met"),
     (Theory::Kat, "while q { a }; b; p; while p { skip }; b <= c", true, "a loop never exits"),
     (Theory::Kat, "var x: 0..3 check while x < 3 { x := x + 1 }; [x == 0] <= x := 1", true, "cannot all be met"),
+    (Theory::Kat, "if q { while p { a }; p } else { while p { b }; p } <= b", true, "stays in a loop or meets"),
+    (Theory::Kao, "a^10000; b; c; d; e; while true { a } <= b", true, "a loop never exits"),
     (Theory::Ckao, "a || while true { b } <= c", true, "a loop never exits"),
     (Theory::Ckat, "p; a; !p <= b", true, "cannot all be met"),
     (Theory::Kat, "{p} while true { a } {q}", true, "any postcondition would hold"),
@@ -98,6 +100,15 @@ fn a_regular_expression_over_bits_is_refused_with_its_spelling() {
 }
 
 #[test]
+fn a_long_program_with_no_run_keeps_its_warning() {
+    for (count, end) in [(800, "while true { a }"), (50, "r; while r { skip }")] {
+        let start: String = (0..count).map(|n| format!("if p{n} {{ a{n} }}; ")).collect();
+        let warnings = decided(Theory::Kat, &format!("{{p}} {start} {end} {{q}}")).warnings().concat();
+        assert!(warnings.contains("any postcondition would hold") && warnings.contains("loop"), "{warnings}");
+    }
+}
+
+#[test]
 fn an_ordinary_claim_has_none() {
     for &(theory, claim) in ORDINARY {
         assert_eq!(decided(theory, claim).warnings(), [""; 0], "{claim}");
@@ -139,6 +150,11 @@ fn a_pomset_has_a_reason() {
     let order = told(Theory::Cka, "a || b <= a; b + b; a", "it ");
     assert_eq!(order, ["it runs `b` (line 1:14) only after `a` (line 1:11), and the trace has them side by side"]);
     assert_eq!(told(Theory::Cka, "a; b <= a || c", "it "), ["it can then only run `c` (line 1:14)"]);
+    let reason = |theory, claim| told(theory, claim, "the right").pop().unwrap();
+    assert!(reason(Theory::Cka, "a || (a; c) || b <= ((a; c) || a); b").starts_with("it runs `b`"));
+    assert!(reason(Theory::Cka, "a^150; (b || c) <= a^150; c; b").starts_with("it runs `b`"));
+    assert!(reason(Theory::Cka, "a^400; (b || c) <= a^400; d").contains("only run `d`"));
+    assert!(reason(Theory::Ckao, "obs p check a || !p <= p || b").contains("`p` (line 1:24) is true, which it is not"));
 }
 
 /// Whether the other side has the events one at a time is asked of the engine, for every order of them.
@@ -199,6 +215,8 @@ fn terms_on_their_own_and_bisimulations_have_the_warnings_of_claims() {
     let warnings = |texts| Reader::new().terms::<2>(texts).unwrap().1.warnings().concat();
     assert!(warnings(["b", "⊤; b; ⊤"]).contains("not the greatest element"));
     assert!(warnings(["(0+1)*1", "1(0+1)*"]).contains("binary strings"));
+    let ([left, right], _) = Reader::new().terms(["(0+1)*1", "1(0+1)*"]).unwrap();
+    assert!(Checker::new().compare(&left, &right, Theory::Ka).unwrap().warnings()[0].contains("binary strings"));
     assert_eq!(warnings(["0*", "1"]) + &warnings(["p | !p", "⊤"]), "");
     let found =
         Checker::new().bisimulation(&"while true { a } = while true { b }".parse().unwrap(), Theory::Kao).unwrap();

@@ -48,7 +48,8 @@ pub(super) struct File {
     pub actions: Option<Vec<NameId>>,
     pub has_numbers: bool,
     /// Words in `%Initial` and `%Final` that look like slips, unless they are states of transitions.
-    pub odd_states: Vec<Span>,
+    /// Each has whether it is in `%Final`.
+    pub odd_states: Vec<(Span, bool)>,
     /// The `%Initial` and `%Final` keys whose rest may be a state that lacks its space.
     pub odd_keys: Vec<Span>,
     /// Targets after `&` that could as well be symbols, unless the file uses them as states.

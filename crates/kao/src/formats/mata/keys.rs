@@ -1,6 +1,7 @@
 //! The lines of a `.mata` file that start with `%`.
 
 use kao_syntax::{Span, SyntaxError, Terms};
+use rustc_hash::FxHashSet;
 
 use super::file::{File, Formula, unsupported};
 use super::tokens::{self, Kind, Parsed, Token};
@@ -18,6 +19,9 @@ impl File {
             name if name.starts_with("Initial") => self.mark(text, key, false, values)?,
             name if name.starts_with("Final") => self.mark(text, key, true, values)?,
             "Epsilon" => self.epsilon(text, values)?,
+            name if name.strip_prefix("Epsilon").is_some_and(|rest| rest.starts_with(PUNCTUATION)) => {
+                return Err(unsupported("the key", text, key, "write `%Epsilon`, a space, and the symbols"));
+            }
             "States-enum" => {
                 let states = values.iter().map(|value| self.state(value)).collect::<Parsed<Vec<_>>>()?;
                 self.enumerated.get_or_insert_with(|| (key, Vec::new())).1.extend(states);
@@ -53,8 +57,9 @@ impl File {
         let is_odd = |value: &&Token| {
             odd_word(value).is_some() || value.bare_name().is_some_and(|name| name.contains(PUNCTUATION))
         };
-        self.odd_states.extend(values.iter().filter(is_odd).map(|value| value.span));
-        self.odd_keys.extend((values.is_empty() || text[key.start..key.end].contains(PUNCTUATION)).then_some(key));
+        self.odd_states.extend(values.iter().filter(is_odd).map(|value| (value.span, is_accepting)));
+        let is_stuck = text[key.start..key.end].contains(|c: char| c.is_ascii_digit() || PUNCTUATION.contains(&c));
+        self.odd_keys.extend((is_stuck || values.is_empty()).then_some(key));
         let (mut listed, mut described) = (Vec::new(), None);
         match list(values) {
             Some(names) => listed = names.iter().map(|name| self.state(name)).collect::<Parsed<_>>()?,
@@ -83,14 +88,13 @@ impl File {
         let state_at = |span: Span| self.states.find(&text[span.start..span.end]);
         self.check_markings(text)?;
         let missing = [("Initial", &self.initial), ("Final", &self.accepting)].into_iter().find(|key| !key.1.is_given);
-        if let Some((name, _)) = missing.filter(|key| self.states.find(key.0).is_some())
-            && let Some((at, _)) = text
-                .match_indices(name)
-                .find(|found| text[..found.0].trim_end_matches([' ', '\t']).ends_with(['\n', '\r']))
-        {
+        if let Some((name, span)) = missing.and_then(|(name, _)| Some((name, self.unmarked_key(text, name)?))) {
             let message = format!("this line is read as a transition, and the file has no `%{name}`");
-            let help = format!("write `%{name}` here, or add such a line with no state");
-            return Err(SyntaxError::new(Span::new(at, at + name.len()), message, help));
+            return Err(SyntaxError::new(
+                span,
+                message,
+                format!("write `%{name}` here, or add such a line with no state"),
+            ));
         }
         match (missing, self.own_keys.iter().find(|(_, value)| state_at(*value).is_some())) {
             (Some((missing, _)), Some(&(key, _))) => Err(SyntaxError::new(
@@ -102,24 +106,40 @@ impl File {
         }
     }
 
-    /// Refuses an `%Initial` or `%Final` line in which a state of the transitions is stuck to something else.
+    /// The first word of a transition that is the key `name` without its `%`.
+    fn unmarked_key(&self, text: &str, name: &str) -> Option<Span> {
+        let is_key =
+            |word: &&str| word.trim_end_matches(':').eq_ignore_ascii_case(name) && self.states.find(word).is_some();
+        let word = text.split(['\n', '\r']).filter_map(|line| line.split_ascii_whitespace().next()).find(is_key)?;
+        let start = word.as_ptr().addr() - text.as_ptr().addr();
+        Some(Span::new(start, start + word.len()))
+    }
+
+    /// Refuses an `%Initial` or `%Final` line in which a state that it lacks is stuck to something else.
     fn check_markings(&self, text: &str) -> Parsed<()> {
         let rest = |key: Span| text[key.start + 1..key.end].trim_start_matches("Initial").trim_start_matches("Final");
         if self.odd_states.is_empty() && self.odd_keys.is_empty() {
             return Ok(());
         }
-        let mut has_edges = vec![false; self.states.ids().len()];
-        self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).for_each(|state| has_edges[state as usize] = true);
-        let is_state = |name: &str| self.states.find(name).is_some_and(|state| has_edges[state.index()]);
-        let hides_a_state = |word: &str| word.split(PUNCTUATION).any(is_state);
-        if let Some(&key) = self.odd_keys.iter().find(|&&key| hides_a_state(rest(key))) {
+        let set = |states: &mut dyn Iterator<Item = u32>| FxHashSet::from_iter(states);
+        let enumerated = self.enumerated.iter().flat_map(|own| own.1.iter().copied());
+        let certain = set(&mut self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).chain(enumerated));
+        let marked = [&self.initial, &self.accepting].map(|marking| set(&mut marking.listed.iter().copied()));
+        let state = |name: &str| Some(self.states.find(name).filter(|_| !name.is_empty())?.index() as u32);
+        let hides_a_state = |word: &str, is_accepting: bool| {
+            word.split(PUNCTUATION).filter_map(state).any(|state| !marked[usize::from(is_accepting)].contains(&state))
+        };
+        if let Some(&key) =
+            self.odd_keys.iter().find(|&&key| hides_a_state(rest(key), text[key.start..].starts_with("%F")))
+        {
             return Err(unsupported("the key", text, key, "put a space, and nothing else, before its first state"));
         }
-        for (span, name) in self.odd_states.iter().map(|&span| (span, &text[span.start..span.end])) {
+        for &(span, is_accepting) in &self.odd_states {
+            let name = &text[span.start..span.end];
             let punctuation = ("the punctuation in", "separate names with spaces alone, or quote this one");
             let slip = odd_word(&Token { kind: Kind::Name(name.into(), false), span });
-            if let Some((what, help)) = slip.or(hides_a_state(name).then_some(punctuation)).filter(|_| !is_state(name))
-            {
+            let slip = slip.or_else(|| hides_a_state(name, is_accepting).then_some(punctuation));
+            if let Some((what, help)) = slip.filter(|_| state(name).is_none_or(|state| !certain.contains(&state))) {
                 return Err(unsupported(what, text, span, help));
             }
         }
@@ -145,6 +165,7 @@ fn formula(values: &[Token], terms: &mut Terms) -> Parsed<Formula> {
 fn odd_word(value: &Token) -> Option<(&'static str, &'static str)> {
     match value.bare_name()? {
         "true" | "false" => Some(("the bare word", r"write `\true` or `\false`, or quote a name")),
+        name if name.starts_with("//") => Some(("the comment", "start a comment with `#`")),
         name if name.contains(',') => {
             Some(("the comma in", "separate names with spaces, or quote one that has a comma"))
         }
