@@ -71,17 +71,17 @@ impl<'a> Variation<'a> {
         if !is_empty(&[])? {
             return Ok((self.claims.len() > 1 && is_empty(&self.claims[1..])?).then_some(Vacuity::Hypotheses));
         }
-        let conditions = self.loop_conditions(term);
+        if self.loop_conditions(term).is_empty() {
+            return Ok(Some(Vacuity::Conditions));
+        }
+        let culprit = budget.within(REMARK_WORK, || self.dead_end(term))?.unwrap_or(term);
+        let conditions = self.loop_conditions(culprit);
         Ok(Some(if conditions.is_empty() {
             Vacuity::Conditions
-        } else if conditions.contains(&TermId::TRUE) {
+        } else if while_condition(&self.terms, culprit).is_some() || conditions.contains(&TermId::TRUE) {
             Vacuity::Loop
         } else {
-            match budget.within(REMARK_WORK, || self.dead_end(term))? {
-                Some(last) if while_condition(&self.terms, last).is_some() => Vacuity::Loop,
-                Some(last) if self.loop_conditions(last).is_empty() => Vacuity::Conditions,
-                _ => Vacuity::LoopOrConditions,
-            }
+            Vacuity::LoopOrConditions
         }))
     }
 

@@ -20,6 +20,7 @@ const MISLEADING: &[(Theory, &str, bool, &str)] = &[
     (Theory::Kat, "while q { a }; b; p; while p { skip }; b <= c", true, "a loop never exits"),
     (Theory::Kat, "var x: 0..3 check while x < 3 { x := x + 1 }; [x == 0] <= x := 1", true, "cannot all be met"),
     (Theory::Kat, "if q { while p { a }; p } else { while p { b }; p } <= b", true, "stays in a loop or meets"),
+    (Theory::Kat, "p; !p; while true { a } <= b", true, "cannot all be met"),
     (Theory::Kao, "a^10000; b; c; d; e; while true { a } <= b", true, "a loop never exits"),
     (Theory::Ckao, "a || while true { b } <= c", true, "a loop never exits"),
     (Theory::Ckat, "p; a; !p <= b", true, "cannot all be met"),
