@@ -1,7 +1,6 @@
 //! The lines of a `.mata` file that start with `%`.
 
 use kao_syntax::{Span, SyntaxError, Terms};
-use rustc_hash::FxHashSet;
 
 use super::file::{File, Formula, unsupported};
 use super::tokens::{self, Kind, Parsed, Token};
@@ -121,13 +120,17 @@ impl File {
         if self.odd_states.is_empty() && self.odd_keys.is_empty() {
             return Ok(());
         }
-        let set = |states: &mut dyn Iterator<Item = u32>| FxHashSet::from_iter(states);
+        let flags = |states: &mut dyn Iterator<Item = u32>| {
+            let mut flags = vec![false; self.states.ids().len()];
+            states.for_each(|state| flags[state as usize] = true);
+            flags
+        };
         let enumerated = self.enumerated.iter().flat_map(|own| own.1.iter().copied());
-        let certain = set(&mut self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).chain(enumerated));
-        let marked = [&self.initial, &self.accepting].map(|marking| set(&mut marking.listed.iter().copied()));
-        let state = |name: &str| Some(self.states.find(name).filter(|_| !name.is_empty())?.index() as u32);
+        let certain = flags(&mut self.edges.iter().flat_map(|edge| [edge[0], edge[2]]).chain(enumerated));
+        let marked = [&self.initial, &self.accepting].map(|marking| flags(&mut marking.listed.iter().copied()));
+        let state = |name: &str| Some(self.states.find(name).filter(|_| !name.is_empty())?.index());
         let hides_a_state = |word: &str, is_accepting: bool| {
-            word.split(PUNCTUATION).filter_map(state).any(|state| !marked[usize::from(is_accepting)].contains(&state))
+            word.split(PUNCTUATION).filter_map(state).any(|state| !marked[usize::from(is_accepting)][state])
         };
         if let Some(&key) =
             self.odd_keys.iter().find(|&&key| hides_a_state(rest(key), text[key.start..].starts_with("%F")))
@@ -139,7 +142,7 @@ impl File {
             let punctuation = ("the punctuation in", "separate names with spaces alone, or quote this one");
             let slip = odd_word(&Token { kind: Kind::Name(name.into(), false), span });
             let slip = slip.or_else(|| hides_a_state(name, is_accepting).then_some(punctuation));
-            if let Some((what, help)) = slip.filter(|_| state(name).is_none_or(|state| !certain.contains(&state))) {
+            if let Some((what, help)) = slip.filter(|_| state(name).is_none_or(|state| !certain[state])) {
                 return Err(unsupported(what, text, span, help));
             }
         }
