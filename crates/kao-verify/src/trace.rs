@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use kao_syntax::{Arrange, Node, Propositions, TermId, Terms, Theory};
+use kao_syntax::{Node, Propositions, TermId, Terms, Theory, distinct};
 use serde::{Deserialize, Deserializer};
 
 use crate::automaton::{ACCEPT, Automaton, State, Step};
@@ -24,10 +24,7 @@ pub(crate) enum Trace {
 }
 
 pub(crate) fn sorted<'de, D: Deserializer<'de>>(json: D) -> std::result::Result<Vec<String>, D::Error> {
-    let mut names = Vec::<String>::deserialize(json)?;
-    names.arrange();
-    names.dedup();
-    Ok(names)
+    Vec::<String>::deserialize(json).map(distinct)
 }
 
 impl Trace {

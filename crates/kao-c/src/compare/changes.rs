@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use kao_engine::base::{Budget, Work};
-use kao_syntax::Arrange;
+use kao_syntax::{Arrange, distinct};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Condition, Context, Name, digest, word};
@@ -146,11 +146,7 @@ impl<'a> Changes<'a> {
             budget.spend(NAME_WORK)?;
             let [old, new] = [0, 1].map(|side| {
                 let entries = units[side].get(key).iter();
-                let mut found: Vec<_> =
-                    entries.map(|entry| (entry.condition, digests[side][entry.item], is_definition(entry))).collect();
-                found.arrange();
-                found.dedup();
-                found
+                distinct(entries.map(|entry| (entry.condition, digests[side][entry.item], is_definition(entry))))
             });
             if old == new || likeness.are_alike(key, budget)? {
                 continue;

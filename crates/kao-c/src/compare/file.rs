@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use kao_engine::base::{Budget, Limits, Stop, Work};
-use kao_syntax::Arrange;
+use kao_syntax::{Arrange, distinct};
 use rustc_hash::FxHashMap;
 
 use super::changes::{Changes, NameSet, definitions, is_definition, is_function, is_static, item_digest};
@@ -213,10 +213,7 @@ impl File<'_> {
     }
 
     fn listed(&self, names: impl IntoIterator<Item = Name>) -> Vec<String> {
-        let mut texts: Vec<_> = names.into_iter().map(|name| self.context.names.text(name).into_owned()).collect();
-        texts.arrange();
-        texts.dedup();
-        texts
+        distinct(names.into_iter().map(|name| self.context.names.text(name).into_owned()))
     }
 
     fn row(&self, name: Name, touched: &NameSet) -> Comparison {

@@ -1,6 +1,6 @@
 //! Which attributes change what a program does. One that is not known is taken to.
 
-use kao_syntax::Arrange;
+use kao_syntax::distinct;
 
 use crate::base::{Names, digest, word};
 use crate::parse::tree::Attribute;
@@ -51,9 +51,7 @@ fn matters(attribute: &Attribute, names: &Names) -> bool {
 
 /// A digest of the attributes that matter, if any does.
 pub(super) fn weight(attributes: &[Attribute], names: &Names) -> Option<u64> {
-    let mut kept: Vec<_> = attributes.iter().filter(|attribute| matters(attribute, names)).collect();
-    kept.arrange();
-    kept.dedup();
+    let kept = distinct(attributes.iter().filter(|attribute| matters(attribute, names)));
     (!kept.is_empty()).then(|| digest(kept))
 }
 

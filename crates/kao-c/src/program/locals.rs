@@ -9,7 +9,7 @@
 use std::collections::BTreeMap;
 
 use kao_engine::base::{Budget, Work};
-use kao_syntax::Arrange;
+use kao_syntax::{Arrange, distinct};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::node::{Action, MEMORY, Program, Variable};
@@ -67,9 +67,7 @@ fn parts(program: &Program, terms: &mut Terms, local: u32, accesses: &[usize]) -
         Some((terms.as_constant(distance)?, access.cell))
     };
     let parts: Vec<_> = accesses.iter().map(part).collect::<Option<_>>()?;
-    let mut sorted = parts.clone();
-    sorted.arrange();
-    sorted.dedup();
+    let sorted = distinct(parts.iter().copied());
     let starts = sorted.iter().skip(1).map(|part| Some(part.0)).chain([room]);
     let fits = |(&(offset, cell), next): (&(u64, Cell), Option<u64>)| {
         cell.size.and_then(|size| offset.checked_add(size.into())).zip(next).is_some_and(|(end, next)| end <= next)

@@ -1,6 +1,6 @@
 //! What refutes a claim with variables.
 
-use kao_syntax::{Arrange, Claim, TermId, Terms, Theory, TraceKind};
+use kao_syntax::{Claim, TermId, Terms, Theory, TraceKind, distinct};
 
 use super::behaviour::{Behaviour, Ending, Trace};
 use super::run::has;
@@ -44,10 +44,7 @@ fn has_factor(terms: &mut Terms, zeros: &[TermId], behaviour: Behaviour, limits:
     if zeros.is_empty() {
         return Ok(false);
     }
-    let mut names: Vec<_> =
-        behaviour.turns.iter().flat_map(|turn| &turn.actions).map(|name| terms.names.intern(name)).collect();
-    names.arrange();
-    names.dedup();
+    let names = distinct(behaviour.turns.iter().flat_map(|turn| &turn.actions).map(|name| terms.names.intern(name)));
     let actions: Vec<TermId> = names.into_iter().map(|name| terms.action(name)).collect();
     let (action, zero) = (terms.choice(&actions), terms.choice(zeros));
     let everything = terms.star(action);
